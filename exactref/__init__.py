@@ -1,0 +1,1 @@
+"""Certified values for the distributions behind MANOVA and canonical correlation tests."""

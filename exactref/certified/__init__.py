@@ -1,0 +1,1 @@
+"""Exact input, certified output, limits and the one precision driver."""

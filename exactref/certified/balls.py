@@ -1,0 +1,77 @@
+"""Working precision, and small operations on balls.
+
+FLINT has one precision for the whole process. `precision` holds a lock while it is changed, so
+requests from several threads take turns. A ball is a true enclosure at any precision, so outside
+code that changes the precision meanwhile can only make a result wide, never wrong.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from flint import arb, ctx, fmpq
+
+from exactref.certified.budget import afford
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: float, *, cap: int | None = None) -> Iterator[None]:
+    """Work at `bits` bits, and keep `cap` terms of an `arb_series`; restore both afterwards."""
+    afford("the computation", bits=bits)
+    with _LOCK:
+        saved = ctx.prec, ctx.cap
+        try:
+            ctx.prec = max(math.ceil(bits), 2)
+            ctx.cap = saved[1] if cap is None else cap
+            yield
+        finally:
+            ctx.prec, ctx.cap = saved
+
+
+def extra_bits(bits: float) -> AbstractContextManager[None]:
+    """Work with `bits` more bits, to absorb a loss that a kernel expects."""
+    return precision(ctx.prec + max(bits, 0))
+
+
+def log2(value: arb | fmpq) -> float:
+    """About log2 of the largest magnitude in a ball, whatever its exponent. For heuristics only."""
+    ball = arb(value)
+    if not ball.is_finite():
+        return math.inf
+    mantissa, exponent = ball.abs_upper().man_exp()
+    if mantissa == 0:
+        return -math.inf
+    return math.log2(int(mantissa)) + max(-(10**300), min(int(exponent), 10**300))
+
+
+def rough(value: arb | fmpq) -> float:
+    """A float near the value, held within 1e-150 to 1e150 in magnitude. For heuristics only."""
+    if value == 0:
+        return 0.0
+    near = float(arb(value))
+    return math.copysign(min(max(abs(near), 1e-150), 1e150), near)
+
+
+def plus_minus(bound: arb) -> arb:
+    """The ball around 0 that holds every number no larger in magnitude than `bound`."""
+    return arb(0, bound.abs_upper()) if bound.is_finite() else arb(0, "inf")
+
+
+def smaller(first: arb, second: arb) -> arb:
+    """The better of two upper bounds, either of which may be infinite or nan."""
+    if not first.is_finite():
+        return second
+    return second if second.upper() < first.upper() else first
+
+
+def rising(x: fmpq, count: int) -> fmpq:
+    """The Pochhammer symbol x (x+1) ... (x+count-1), exactly."""
+    if count > 16:
+        half = count // 2
+        return rising(x, half) * rising(x + half, count - half)
+    return math.prod((x + i for i in range(count)), start=fmpq(1))

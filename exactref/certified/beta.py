@@ -1,0 +1,85 @@
+"""The beta function and both tails of the incomplete beta function, for parameters of any size."""
+
+from __future__ import annotations
+
+import math
+
+from flint import acb, arb, ctx, fmpq
+
+from exactref.certified.balls import extra_bits, log2, rough
+from exactref.certified.budget import afford, operation_seconds
+
+
+def log_beta(a: fmpq, b: fmpq) -> arb:
+    """log B(a, b), with an absolute error near the working precision."""
+    with extra_bits(log2(a + b + 1) + 8):
+        return arb(a).lgamma() + arb(b).lgamma() - arb(a + b).lgamma()
+
+
+def beta_kernel(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) -> arb:
+    """x^a (1-x)^b / B(a, b) for 0 < x < 1. `rest` is 1 - x, where the caller has it more accurately."""
+    with extra_bits(log2(a + b + 1) + 24):
+        rest = 1 - x if rest is None else rest
+        return (a * arb(x).log() + b * arb(rest).log() - log_beta(a, b)).exp()
+
+
+def _terms(a: float, b: float, log_x: float, bits: float) -> float:
+    """About how many terms of 2F1(a+b, 1; a+1; x) give `bits` bits."""
+
+    def log_term(k: float) -> float:
+        # The integral of log((a+b+j) / (a+1+j)), arranged so that large a and b do not cancel.
+        top, bottom = a + b, a + 1
+        return (
+            k * (log_x + math.log((top + k) / (bottom + k)))
+            + top * math.log1p(k / top)
+            - bottom * math.log1p(k / bottom)
+        )
+
+    k = 8.0
+    while k < 1e12:
+        ratio = log_x + max(math.log1p(max(b - 1, 1 - b) / (a + 1 + k)), 0)
+        if ratio < 0 and log_term(k) - math.log(-math.expm1(ratio)) < -bits * math.log(2) - 4:
+            return k
+        k *= 1.25
+    return math.inf
+
+
+def _series(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, terms: float) -> arb:
+    afford("the incomplete beta function", seconds=terms * operation_seconds(ctx.prec))
+    with extra_bits(2 * math.log2(terms)):
+        total = acb(arb(x)).hypgeom([acb(arb(a + b)), acb(1)], [acb(arb(a + 1))], n=math.ceil(terms))
+        return beta_kernel(x, a, b, rest) / a * total.real
+
+
+def beta_tails(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) -> tuple[arb, arb]:
+    """I_x(a, b) and 1 - I_x(a, b), each with a relative error near the working precision.
+
+    Formula: I_x(a, b) = x^a (1-x)^b / (a B(a, b)) * 2F1(a+b, 1; a+1; x), whose terms are positive,
+        or the same for 1 - I_x(a, b) = I_(1-x)(b, a). The cheaper one is summed, with enough extra
+        bits for the other to follow by subtraction.
+    Domain: a, b > 0 and 0 <= x <= 1. `rest` is 1 - x, where the caller has it more accurately.
+    Bound: Arb sums the stated number of terms and adds its proved geometric bound on the rest.
+        The floating-point estimates choose only that number and the precision.
+    """
+    rest = 1 - x if rest is None else rest
+    if x == 0 or rest == 0:
+        return arb(int(rest == 0)), arb(int(x == 0))
+    near_a, near_b, near_x, near_rest = rough(a), rough(b), rough(x), rough(rest)
+    kernel = log2(beta_kernel(x, a, b, rest))
+    if not math.isfinite(kernel):
+        return arb(0).union(arb(1)), arb(0).union(arb(1))
+    log_x = math.log(near_x) if near_x < 0.5 else math.log1p(-near_rest)
+    log_rest = math.log(near_rest) if near_rest < 0.5 else math.log1p(-near_x)
+    # Each tail is at least its first term, which limits the bits lost in taking it from 1.
+    below = near_x * (near_a + near_b + 2) < near_a + 1
+    loss = max(log2(b) - kernel, 0) if not below else max(-log2(b), 0) + 4
+    other_loss = max(log2(a) - kernel, 0) if below else max(-log2(a), 0) + 4
+    direct = _terms(near_a, near_b, log_x, ctx.prec + loss)
+    reflected = _terms(near_b, near_a, log_rest, ctx.prec + other_loss)
+    if direct * operation_seconds(ctx.prec + loss) <= reflected * operation_seconds(ctx.prec + other_loss):
+        with extra_bits(loss):
+            lower = _series(x, rest, a, b, direct)
+            return lower, 1 - lower
+    with extra_bits(other_loss):
+        upper = _series(rest, x, b, a, reflected)
+        return 1 - upper, upper

@@ -1,0 +1,257 @@
+"""The one precision driver.
+
+A kernel is a function from an `Effort` to an `Enclosure`. It runs at a precision that the driver
+sets, and its ball must hold the true value whatever the effort. The driver only chooses how hard
+to try, so none of its heuristics can make a digit wrong.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from flint import arb, fmpq
+
+from exactref.certified.balls import log2, precision
+from exactref.certified.budget import MAX_DIGITS, checkpoint, timed
+from exactref.certified.decimals import decimal_string, round_decimal
+from exactref.certified.errors import BudgetError
+from exactref.certified.numbers import integer, to_fmpq, to_fraction
+from exactref.certified.value import Certified, SeriesRow, nearest_double
+
+MAX_RESULT_EXPONENT = 10_000_000
+"""A result must be zero or have a decimal exponent no larger than this."""
+
+_MAX_BINARY_EXPONENT = MAX_RESULT_EXPONENT * math.log2(10)
+_GUARD = 24
+_ROUNDING_GUARDS = (8, 40, 160)
+
+
+@dataclass
+class Effort:
+    """How hard a kernel should try.
+
+    Cut a series where its remainder is below 2^-bits times the result. A kernel that must
+    choose its degree before it knows the result may take 2^size for it, which is `tolerance`.
+    The working precision is `bits + extra` and a guard.
+    """
+
+    bits: int
+    size: float = 0.0
+    extra: int = 0
+
+    @property
+    def tolerance(self) -> arb:
+        """The absolute error to aim for."""
+        return arb(2) ** math.floor(self.size - self.bits - 2)
+
+
+class Enclosure(NamedTuple):
+    """A kernel's answer: a ball, or an exact rational.
+
+    `cut` is the part of the radius that comes from `Effort.tolerance`, and so does not shrink
+    with the working precision.
+    """
+
+    value: arb | fmpq
+    method: str
+    degree: int | None = None
+    cut: arb | None = None
+
+
+Kernel: TypeAlias = Callable[[Effort], Enclosure]
+Range: TypeAlias = tuple[fmpq | None, fmpq | None]
+
+ANY: Range = (None, None)
+NONNEGATIVE: Range = (fmpq(0), None)
+PROBABILITY: Range = (fmpq(0), fmpq(1))
+
+
+def checked_digits(digits: object) -> int:
+    """The `digits` argument of a public method."""
+    return integer(digits, "digits", 1, MAX_DIGITS)
+
+
+def _bits(digits: int) -> int:
+    return math.ceil(digits * math.log2(10))
+
+
+def _least_size(ball: arb) -> float:
+    return log2(ball.abs_lower()) if ball.is_finite() else -math.inf
+
+
+def _raise_effort(effort: Effort, found: Enclosure, floor: float) -> None:
+    """Change `effort` after an attempt that came out too wide."""
+    ball = arb(found.value)
+    radius, size = log2(ball.rad()), max(_least_size(ball), floor)
+    truncated = found.cut is not None and log2(found.cut) > radius - 2
+    working = effort.bits + effort.extra + _GUARD
+    if math.isfinite(size) and math.isfinite(radius):
+        if not truncated:
+            effort.extra += min(math.ceil(radius - size) + effort.bits + 16, 8 * working)
+        effort.size = min(size, effort.size - 4) if truncated else size
+    elif truncated:
+        effort.size = min(2 * effort.size, effort.size - effort.bits / 2, log2(ball) - 4)
+    else:
+        effort.extra += min(working + math.ceil(max(min(radius, 1e9), 0)), 8 * working)
+
+
+def enclose(
+    kernel: Kernel, effort: Effort, *, floor: float = -math.inf, seen: list[Enclosure] | None = None
+) -> Enclosure:
+    """Run `kernel` until its radius is at most 2^-effort.bits times max(|value|, 2^floor).
+
+    `effort` is updated in place, so that a search can start its next point from what this one
+    needed. Each attempt is appended to `seen`.
+    """
+    while True:
+        checkpoint()
+        with precision(effort.bits + effort.extra + _GUARD):
+            found = kernel(effort)
+            if isinstance(found.value, fmpq):
+                return found
+            if found.value.is_finite():
+                if seen is not None:
+                    seen.append(found)
+                if log2(found.value.rad()) <= max(_least_size(found.value), floor) - effort.bits:
+                    return found
+            _raise_effort(effort, found, floor)
+
+
+def _too_extreme() -> BudgetError:
+    return BudgetError(
+        f"the result is past 10^-{MAX_RESULT_EXPONENT:,} or 10^{MAX_RESULT_EXPONENT:,}, the fixed limit "
+        "on a result's exponent, which cannot be raised; use a less extreme argument"
+    )
+
+
+def _ends(ball: arb, digits: int) -> tuple[fmpq, fmpq]:
+    """Rational ends of a finite ball, rounded outward to a length that suits `digits`."""
+    if not ball.is_zero() and abs(log2(ball)) > _MAX_BINARY_EXPONENT:
+        raise _too_extreme()
+    with precision(min(max(ball.rel_accuracy_bits(), 0), _bits(digits) + 256) + 16):
+        return ball.lower().fmpq(), ball.upper().fmpq()
+
+
+def to_certified(found: Enclosure, digits: int, within: Range = ANY) -> Certified:
+    """A finite enclosure as it stands, cut back to a range that the value is known to lie in."""
+    if isinstance(found.value, fmpq):
+        exact = to_fraction(found.value)
+        return Certified(exact, exact, exact, found.method, found.degree, digits)
+    lower, upper = _ends(found.value, digits)
+    lower = lower if within[0] is None else max(lower, within[0])
+    upper = upper if within[1] is None else min(upper, within[1])
+    point = to_fraction(lower) if lower == upper else None
+    return Certified(to_fraction(lower), to_fraction(upper), point, found.method, found.degree, digits)
+
+
+def _rounds(value: Certified) -> bool:
+    return round_decimal(to_fmpq(value.lower), value.digits) == round_decimal(
+        to_fmpq(value.upper), value.digits
+    )
+
+
+def _settles_double(value: Certified) -> bool:
+    return nearest_double(value.lower) == nearest_double(value.upper)
+
+
+def _refine(kernel: Kernel, digits: int, within: Range, done: Callable[[Certified], bool]) -> Certified:
+    seen: list[Enclosure] = []
+    effort = Effort(0)
+    with precision(64), timed():
+        try:
+            for guard in _ROUNDING_GUARDS:
+                effort.bits = _bits(digits) + guard
+                value = to_certified(enclose(kernel, effort, seen=seen), digits, within)
+                if done(value):
+                    break
+        except BudgetError as error:
+            usable = [e for e in seen if abs(log2(e.value)) <= _MAX_BINARY_EXPONENT]
+            best = min(usable, key=lambda e: log2(arb(e.value).rad()), default=None)
+            error.best = None if best is None else to_certified(best, digits, within)
+            raise
+    return value
+
+
+def _double(kernel: Kernel, within: Range) -> float:
+    return float(_refine(kernel, 17, within, _settles_double))
+
+
+def certify(kernel: Kernel, digits: object, within: Range = ANY) -> Certified:
+    """The kernel's value, to a relative width below 10^-digits and with its rounding settled.
+
+    `within` is a range that the value is known to lie in. A value that may be exactly zero must
+    be recognised by the kernel and returned as an `fmpq`, for no ball around it is narrow enough.
+    """
+    value = _refine(kernel, checked_digits(digits), within, _rounds)
+    return value if _settles_double(value) else replace(value, _double=partial(_double, kernel, within))
+
+
+def exactly(value: fmpq | int, digits: object, method: str = "exact") -> Certified:
+    """A rational as a `Certified`."""
+    return to_certified(Enclosure(fmpq(value), method), checked_digits(digits))
+
+
+class RawRow(NamedTuple):
+    """One degree of a series as a kernel gives it: its term, its weight and a bound on the rest."""
+
+    term: arb | fmpq
+    weight: arb | fmpq
+    error_bound: arb | fmpq
+
+
+def _short_bound(bound: arb | fmpq, method: str, k: int) -> Certified:
+    """An upper bound, rounded up to six digits. That decimal is itself a proved bound."""
+    top = bound if isinstance(bound, fmpq) else _ends(bound, 6)[1]
+    short = Fraction(decimal_string(max(top, fmpq(0)), 6, "up")) if log2(top) > -1e4 else to_fraction(top)
+    return Certified(short, short, short, method, k, 6)
+
+
+def certify_series(
+    kernel: Callable[[Effort], Sequence[RawRow]], digits: object, method: str
+) -> list[SeriesRow]:
+    """The rows of a series, each term, partial sum and mass to `digits` digits.
+
+    A term that vanishes by cancellation has no relative accuracy to reach. Once raising the
+    precision a few times has not parted it from zero, it is returned as a tiny enclosure of zero.
+    """
+    wanted = checked_digits(digits)
+    effort = Effort(max(_bits(wanted), 53) + 24)
+    retries = 0
+    with precision(64), timed():
+        while True:
+            checkpoint()
+            with precision(effort.bits + effort.extra + _GUARD):
+                rows = kernel(effort)
+                table: list[tuple[arb | fmpq, ...]] = []
+                total: arb | fmpq = fmpq(0)
+                mass: arb | fmpq = fmpq(0)
+                for row in rows:
+                    total, mass = total + row.term, mass + row.weight
+                    table.append((row.term, total, mass))
+                wide = [
+                    cell
+                    for line in table
+                    for cell in line
+                    if isinstance(cell, arb) and not cell.rel_accuracy_bits() >= effort.bits - 4
+                ]
+                finite = all(arb(cell).is_finite() for cell in (*wide, *(row.error_bound for row in rows)))
+                vanishing = all(cell.contains(0) for cell in wide)
+                if finite and (not wide or (vanishing and retries >= 3 and not arb(total).contains(0))):
+                    break
+            retries += 1
+            effort.extra += effort.bits + effort.extra
+        return [
+            SeriesRow(
+                k,
+                to_certified(Enclosure(term, method, k), wanted),
+                to_certified(Enclosure(partial_sum, method, k), wanted),
+                to_certified(Enclosure(so_far, method, k), wanted),
+                _short_bound(row.error_bound, method, k),
+            )
+            for k, (row, (term, partial_sum, so_far)) in enumerate(zip(rows, table, strict=True))
+        ]

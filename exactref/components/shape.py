@@ -1,0 +1,51 @@
+"""The null law of the nonzero roots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from exactref.certified.balls import extra_bits, log2
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`s` roots in (0, 1) with density proportional to prod l^m (1-l)^n prod |l_i - l_j|; m, n > -1.
+
+    The component P_kappa has that density times phi_kappa(L) (nu)_kappa / (a)_kappa, where
+    phi_kappa is the zonal polynomial scaled to be 1 at the identity.
+    """
+
+    s: int
+    m: fmpq
+    n: fmpq
+
+    @property
+    def a(self) -> fmpq:
+        """Half the hypothesis degrees of freedom, in dimension s."""
+        return self.m + fmpq(self.s + 1, 2)
+
+    @property
+    def b(self) -> fmpq:
+        """Half the error degrees of freedom, in dimension s."""
+        return self.n + fmpq(self.s + 1, 2)
+
+    @property
+    def nu(self) -> fmpq:
+        """Half the total degrees of freedom."""
+        return self.a + self.b
+
+    def reflected(self) -> Shape:
+        """The law of the numbers 1 - l."""
+        return Shape(self.s, self.n, self.m)
+
+    def log_volume(self) -> arb:
+        """The logarithm of the unnormalised density's integral over ordered roots (Selberg's integral)."""
+        with extra_bits(log2(self.s * (self.nu + 1)) + 8):
+            total = -self.s * arb.pi().log() / 2
+            for i in range(self.s):
+                half = fmpq(i, 2)
+                total += arb(self.a - half).lgamma() + arb(self.b - half).lgamma()
+                total += arb(half + fmpq(1, 2)).lgamma() - arb(self.nu - half).lgamma()
+            return total

@@ -1,0 +1,1 @@
+"""Edgeworth power, permutation moments and MANOVA from data."""

@@ -1,0 +1,1 @@
+"""The public laws and the search for their quantiles."""

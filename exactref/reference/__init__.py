@@ -1,0 +1,1 @@
+"""Case files, batch evaluation, audits, truncation studies and the published tables."""

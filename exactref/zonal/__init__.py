@@ -1,0 +1,1 @@
+"""Partitions, zonal polynomials, their coefficients and hypergeometric functions."""
