@@ -1,1 +1,58 @@
 """Certified values for the distributions behind MANOVA and canonical correlation tests."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from exactref.certified.budget import limits
+from exactref.certified.errors import BudgetError, DomainError
+from exactref.certified.value import Certified, SeriesRow
+from exactref.algebra.polynomial import zonal
+
+if TYPE_CHECKING:
+    from exactref.designs.edgeworth import EdgeworthAnova
+    from exactref.designs.manova import manova
+    from exactref.designs.permutation import PermutationTrace
+    from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
+    from exactref.algebra.hypergeometric import hypergeometric
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BudgetError",
+    "Certified",
+    "DomainError",
+    "EdgeworthAnova",
+    "HotellingLawley",
+    "NoncentralBeta",
+    "NoncentralF",
+    "PermutationTrace",
+    "Pillai",
+    "Root",
+    "Roy",
+    "SeriesRow",
+    "Wilks",
+    "hypergeometric",
+    "limits",
+    "manova",
+    "zonal",
+]
+
+# Loaded on first use, so that the command starts quickly.
+_LAZY = {
+    "EdgeworthAnova": "designs.edgeworth",
+    "NoncentralBeta": "distributions.noncentral",
+    "NoncentralF": "distributions.noncentral",
+    "PermutationTrace": "designs.permutation",
+    "hypergeometric": "algebra.hypergeometric",
+    "manova": "designs.manova",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'exactref' has no attribute {name!r}")
+        return getattr(import_module(f"exactref.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -38,7 +38,7 @@ class _Search:
         if abs(z) > MAX_LOG_QUANTILE:
             raise BudgetError(
                 f"the quantile is within exp(-{MAX_LOG_QUANTILE:,}) of an end of the support or beyond "
-                f"exp({MAX_LOG_QUANTILE:,}), a fixed limit that cannot be raised; use a less extreme probability"
+                f"exp({MAX_LOG_QUANTILE:,}), a limit that cannot be raised; use a less extreme probability"
             )
         near = z.exp() if self.top is None else 1 / (1 + abs(z).exp())
         with precision(bits + 4):
