@@ -23,7 +23,7 @@ def beta_kernel(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None)
         return (a * arb(x).log() + b * arb(rest).log() - log_beta(a, b)).exp()
 
 
-def _terms(a: float, b: float, log_x: float, bits: float) -> float:
+def series_terms(a: float, b: float, log_x: float, bits: float) -> float:
     """About how many terms of 2F1(a+b, 1; a+1; x) give `bits` bits."""
 
     def log_term(k: float) -> float:
@@ -74,8 +74,8 @@ def beta_tails(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) 
     below = near_x * (near_a + near_b + 2) < near_a + 1
     loss = max(log2(b) - kernel, 0) if not below else max(-log2(b), 0) + 4
     other_loss = max(log2(a) - kernel, 0) if below else max(-log2(a), 0) + 4
-    direct = _terms(near_a, near_b, log_x, ctx.prec + loss)
-    reflected = _terms(near_b, near_a, log_rest, ctx.prec + other_loss)
+    direct = series_terms(near_a, near_b, log_x, ctx.prec + loss)
+    reflected = series_terms(near_b, near_a, log_rest, ctx.prec + other_loss)
     if direct * operation_seconds(ctx.prec + loss) <= reflected * operation_seconds(ctx.prec + other_loss):
         with extra_bits(loss):
             lower = _series(x, rest, a, b, direct)

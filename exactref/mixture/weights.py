@@ -1,0 +1,80 @@
+"""The weights w_kappa of the mixture, degree by degree.
+
+With B the binomial transform and phi_kappa = C_kappa / C_kappa(I),
+
+    w_kappa = |Lambda|^-a (a)_kappa C_kappa(I)/k! * B[phi(-Lambda^-1) B[(-1)^|s| M_s / (a)_s]]_kappa,
+    M_s = exp(-tr Omega/2) phi_s(Omega/2),  or  |I - P^2|^nu (nu)_s phi_s(P^2).
+
+Each is `common_factor` times a rational. They add up to 1, and none is negative when every ratio is at least 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+
+from flint import arb, fmpq
+
+from exactref.algebra.partitions import Scalar, box_products, count_up_to
+from exactref.algebra.transform import binomial_transform
+from exactref.algebra.values import spherical_layers, spherical_loss, spherical_operations
+from exactref.certified.balls import extra_bits, log2, rough
+from exactref.mixture.model import Model
+
+
+def common_factor(model: Model) -> arb:
+    """|Lambda|^-a times exp(-tr Omega/2) or |I - P^2|^nu."""
+    trace = sum(model.omega, fmpq(0)) / 2
+    with extra_bits(log2(model.p * model.nu + trace + 1) + 16):
+        total = -model.a * arb(math.prod(model.ratios, start=fmpq(1))).log() - trace
+        return (total + model.nu * arb(math.prod((1 - r for r in model.rho2), start=fmpq(1))).log()).exp()
+
+
+def _times(first: Iterable[list[Scalar]], second: Iterable[list[Scalar]]) -> Iterator[list[Scalar]]:
+    for left, right in zip(first, second, strict=False):
+        yield [x * y for x, y in zip(left, right, strict=True)]
+
+
+def weight_layers(model: Model, factor: Scalar) -> Iterator[list[Scalar]]:
+    """For k = 0, 1, ..., `factor` times the rational part of the weights over `layer(k, model.parts)`.
+
+    Pass `common_factor(model)` for the weights as balls, or fmpq(1) for exact rationals. The model
+    must not be null. Balls lose about `weight_loss` bits of absolute accuracy.
+    """
+    p, a, parts, one = model.p, model.a, model.parts, type(factor)(1)
+    half = fmpq(p, 2)
+
+    def shift_box(content: fmpq) -> fmpq:
+        return model.nu + content if model.rho2 else fmpq(1)
+
+    if not model.unequal:
+        values = spherical_layers(model.shift, p, parts, one)
+        return _times(values, box_products(lambda c: (half + c) * shift_box(c), parts, factor, hooks=True))
+    if not model.shift:
+        values = spherical_layers(model.unequal, p, parts, one)
+    else:
+        signs = box_products(lambda c: -shift_box(c) / (a + c), parts, one)
+        laguerre = binomial_transform(_times(spherical_layers(model.shift, p, parts, one), signs), parts)
+        inverse = spherical_layers([-1 / ratio for ratio in model.ratios], p, parts, one)
+        values = binomial_transform(_times(inverse, laguerre), parts)
+    return _times(values, box_products(lambda c: (half + c) * (a + c), parts, factor, hooks=True))
+
+
+def weight_loss(model: Model, degree: int) -> float:
+    """About how many bits `weight_layers` loses by `degree`."""
+    if not (model.shift and model.unequal):
+        x = [abs(rough(value)) for value in model.shift or model.unequal]
+        return degree * (spherical_loss(len(x)) + math.log2(len(x) * max(x) / sum(x))) + math.log2(degree + 2)
+    width = rough(model.p * model.a)
+    mean = sum(map(rough, model.shift)) * (rough(model.nu) if model.rho2 else 1)
+    per_degree = 2 + (spherical_loss(model.p) + max(map(rough, model.rho2), default=0)) * 0.6
+    return degree * (per_degree + math.log2(1 + width / (degree + 1))) + 3 * math.sqrt(degree * mean)
+
+
+def weight_operations(model: Model, degree: int) -> float:
+    """About how many scalar operations `weight_layers` needs to reach `degree`."""
+    parts = model.parts
+    if not (model.shift and model.unequal):
+        return spherical_operations(degree, len(model.shift or model.unequal), parts)
+    transforms = count_up_to(degree, parts) * parts * (30 + degree)
+    return transforms + sum(spherical_operations(degree, r, parts) for r in (len(model.shift), model.p))
