@@ -1,12 +1,30 @@
-"""The null law of the nonzero roots."""
+"""The null law of the nonzero roots, and the terms that every route shares."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum
+from typing import TypeAlias
 
 from flint import arb, fmpq
 
 from exactref.certified.balls import extra_bits, log2
+
+Layers: TypeAlias = list[list[arb]]
+"""One value for each partition, degree by degree, in the order of `layer(k, parts)`."""
+
+
+class Side(Enum):
+    """What is asked at a point: the event of smaller roots, that of larger roots, or the density."""
+
+    LOW = "low"
+    HIGH = "high"
+    DENSITY = "density"
+
+    @property
+    def opposite(self) -> Side:
+        """The same thing, asked of the numbers 1 - l."""
+        return {Side.LOW: Side.HIGH, Side.HIGH: Side.LOW}.get(self, self)
 
 
 @dataclass(frozen=True)
