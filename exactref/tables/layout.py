@@ -1,0 +1,92 @@
+"""Finding the separator and the header from the first lines of a table."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from exactref.tables.names import name_key
+from exactref.tables.records import SPACES, OverlongCell, Row, records
+
+# On equal evidence the earlier one is taken: a comma may be a decimal mark, and a blank part of a name.
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*\s*', re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[\d.,/ ]*(?:[eE][-+]?\d+)?")
+
+
+class Layout(NamedTuple):
+    """`header` has one cell a column. `row_names` says that the file's has none for the first column."""
+
+    separator: str
+    header: tuple[str, ...]
+    line: int
+    row_names: bool
+
+
+def _reach(row: Row) -> int:
+    """The number of cells up to the last that is filled."""
+    return max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0)
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(_NUMERIC.fullmatch, row.cells))
+
+
+def _matches(row: Row, keys: set[str]) -> int:
+    return len(keys.intersection(map(name_key, row.cells)))
+
+
+def _header_position(rows: Sequence[Row], keys: set[str]) -> int:
+    """The row with the most expected names, or failing that the first that is as wide as the data."""
+    best = max(range(len(rows)), key=lambda i: (_matches(rows[i], keys), not _has_numbers(rows[i]), -i))
+    widths = Counter(_reach(row) for row in rows if not row.cells[0].startswith("#"))
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    if _matches(rows[best], keys) > (0 if _reach(rows[best]) >= usual - 1 else 1):
+        return best
+    first = next(i for i, row in enumerate(rows) if _reach(row) >= usual)
+    if first and _has_numbers(rows[first]) and _reach(rows[first - 1]) == usual - 1:
+        return first - 1
+    # Names that each span several columns may stand above the header proper.
+    gaps = not all(rows[first].cells[1:usual])
+    if gaps and first + 2 < len(rows) and not _has_numbers(rows[first + 1]) and _has_numbers(rows[first + 2]):
+        return first + 1
+    return first
+
+
+def _layout(separator: str, head: Row, body: Sequence[Row]) -> Layout:
+    named = _reach(head)
+    row_names = (
+        bool(body)
+        and all(len(row.cells) == len(head.cells) + 1 for row in body)
+        and any(_reach(row) > named for row in body)
+        and len({row.cells[0] for row in body}) == len(body)
+    )
+    if row_names:
+        return Layout(separator, ("", *head.cells[:named]), head.line, True)
+    return Layout(separator, head.cells[: max([named, *map(_reach, body)])], head.line, False)
+
+
+def find_layout(lines: Sequence[str], expected: Collection[str]) -> Layout | None:
+    """The layout that shows the most expected names and fits the most rows. None if there are no rows."""
+    keys = {name_key(name) for name in expected} - {""}
+    declared = _DECLARED.fullmatch(lines[0]) if lines else None
+    found = []
+    for separator in (declared[1],) if declared else _SEPARATORS:
+        rows: list[Row] = []
+        with suppress(OverlongCell):
+            rows.extend(records(lines[1:], separator, 2) if declared else records(lines, separator))
+        if not (rows := [row for row in rows if row.fault is None] or rows):
+            continue
+        position = _header_position(rows, keys)
+        head = rows[position]
+        body = [row for row in rows[position + 1 :] if not row.cells[0].startswith("#")]
+        layout = _layout(separator, head, body)
+        width = len(layout.header)
+        fitting = 1 + sum(_reach(row) <= width <= len(row.cells) for row in body)
+        plausible = width > 1 and not (separator == SPACES and 2 * fitting <= len(rows))
+        score = (_matches(head, keys), plausible, not _has_numbers(head), fitting * (separator != SPACES))
+        found.append((score, layout))
+    return max(found, key=lambda pair: pair[0])[1] if found else None

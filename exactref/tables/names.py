@@ -1,0 +1,40 @@
+"""Matching the name of a column, however it was spelled."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import shown
+
+_JOINERS = re.compile(r"[\s_.\-]+")
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name share: "DF H", "df-h" and "df.h" all give "df_h"."""
+    return _JOINERS.sub("_", unicodedata.normalize("NFKC", name).casefold().strip())
+
+
+def find_name(header: Sequence[str], name: str, source: str) -> int | None:
+    """The position of the one column called `name`, or None. The exact spelling is tried first."""
+    key = name_key(name)
+    found = [i for i, cell in enumerate(header) if cell == name]
+    found = found or [i for i, cell in enumerate(header) if name_key(cell) == key]
+    if len(found) > 1:
+        raise DomainError(
+            f"{source}: columns {found[0] + 1} and {found[1] + 1} are both called {shown(name)}; rename one"
+        )
+    return found[0] if found else None
+
+
+def require_name(header: Sequence[str], name: str, source: str) -> int:
+    """As `find_name`, for a column that must be there."""
+    if (found := find_name(header, name, source)) is None:
+        names = [shown(cell) for cell in header if cell]
+        listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+        raise DomainError(
+            f"{source}: there is no column {shown(name)}; the columns are {listed or 'unnamed'}"
+        )
+    return found

@@ -1,0 +1,73 @@
+"""Cutting lines of text into cells."""
+
+from __future__ import annotations
+
+import csv
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+SPACES = " "
+"""The separator that stands for any run of blanks, as R's write.table and aligned text have."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+class Row(NamedTuple):
+    """The trimmed cells of a row, and the number of its first line in the file, counted from 1.
+
+    `fault` says why the cells cannot be trusted to stand under their headings, if that is so.
+    """
+
+    line: int
+    cells: tuple[str, ...]
+    fault: str | None = None
+
+
+def clean(cell: str) -> str:
+    """A cell without surrounding blanks or invisible marks, and with its accents composed."""
+    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))).strip()
+
+
+def records(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[Row]:
+    """The rows that are not blank. `first` is the number of the first of the lines."""
+    ended = False
+
+    def feed() -> Iterator[str]:
+        nonlocal ended
+        yield from (line.expandtabs().strip() + "\n" for line in lines) if separator == SPACES else lines
+        ended = True
+
+    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True)
+    while True:
+        line = first + reader.line_num
+        try:
+            raw = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            raise _overlong(line) from None
+        cells = tuple(map(clean, raw))
+        if ended:
+            yield Row(line, cells, "a quotation mark opens here and is never closed")
+        elif any(cells):
+            spans = first + reader.line_num - line > 1
+            swallowed = spans and any(_holds_rows(cell, separator, len(cells)) for cell in cells)
+            yield Row(
+                line, cells, "a stray quotation mark joins this line to later rows" if swallowed else None
+            )
+
+
+class OverlongCell(Exception):
+    """A cell is past the csv module's limit. The argument says where and why."""
+
+
+def _overlong(line: int) -> OverlongCell:
+    return OverlongCell(
+        f"line {line}: a cell has over {csv.field_size_limit():,} characters; is a quotation mark left open?"
+    )
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    """Whether a later line of a quoted cell looks like a whole row of the table."""
+    return width > 2 and any(part.count(separator) == width - 1 for part in cell.splitlines()[1:])

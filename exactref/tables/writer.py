@@ -1,0 +1,86 @@
+"""Writing files so that nothing is lost, and CSV in which text stays text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from exactref.certified.errors import DomainError
+
+_NUMBER = r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf|infinity|nan)"
+_NUMBERS = re.compile(rf"{_NUMBER}(?:(?:/| +){_NUMBER})*", re.ASCII | re.IGNORECASE)
+
+
+def safe_cell(value: object) -> str:
+    """A cell that no spreadsheet runs: a leading =, +, - or @ gets an apostrophe, except in numbers."""
+    text = "" if value is None else str(value)
+    start = unicodedata.normalize("NFKC", text.lstrip()[:1])
+    return f"'{text}" if start in ("=", "+", "-", "@") and not _NUMBERS.fullmatch(text.strip()) else text
+
+
+class CsvWriter:
+    """Comma-separated rows of `safe_cell`s, ended by line feeds. None is an empty cell."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def writerow(self, cells: Iterable[object]) -> None:
+        """Write one row."""
+        line = io.StringIO()
+        # The csv module quotes a cell that holds any character of the terminator. Semicolons and
+        # tabs are among them, because a spreadsheet set to split there would start a new cell.
+        csv.writer(line, lineterminator=";\t\r\n").writerow(map(safe_cell, cells))
+        self._stream.write(line.getvalue()[:-4] + "\n")
+
+    def writerows(self, rows: Iterable[Iterable[object]]) -> None:
+        """Write each row."""
+        for cells in rows:
+            self.writerow(cells)
+
+
+@contextmanager
+def atomic_bytes(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A stream whose bytes replace the file when the block ends well; otherwise the file is untouched.
+
+    A link is followed and a file's permissions are kept. A device or pipe is written directly.
+    """
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:50]}.{os.urandom(6).hex()}.tmp"
+    direct = os.path.exists(path) and not os.path.isfile(path)
+    try:
+        stream = open(path, "wb") if direct else open(draft, "xb")  # noqa: SIM115
+    except OSError as error:
+        raise DomainError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+    if direct:
+        with stream:
+            yield stream
+        return
+    try:
+        with stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+    """As `atomic_bytes`, for UTF-8 text whose line ends are written as given."""
+    with atomic_bytes(path) as stream:
+        text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+        try:
+            yield text
+        finally:
+            text.detach()
