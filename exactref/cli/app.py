@@ -1,0 +1,141 @@
+"""Builds the Typer application, with only the subcommand that a command line asks for."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+import typer.main
+
+from exactref import __version__
+from exactref.cli.common import LawOptions, LimitOptions
+from exactref.cli.quantities import quantity_command
+from exactref.reference.cases import QUANTITIES
+
+_PANELS = {
+    "Quantities": tuple(QUANTITIES),
+    "Data and designs": ("manova", "permutation", "anova-power", "plan"),
+    "Checking and studying": ("batch", "audit", "series", "reproduce", "hypergeometric"),
+}
+_NEGATIVE = re.compile(r"-(?:[\d.]|inf|nan)", re.IGNORECASE)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"exactref {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Certified values for the distributions behind MANOVA and canonical correlation tests.
+
+    Every digit printed is proved. Exit status: 0 done, 1 a row or an audit failed, 2 bad input,
+    3 over budget.
+
+    \b
+    exactref pvalue wilks 0.4 --p 3 --df-h 2 --df-e 20
+    exactref power pillai 0.05 --p 2 --df-h 3 --df-e 13 --omega 0,1
+    exactref power --help
+    """
+
+
+def _load(name: str) -> Callable[..., Any] | None:
+    if name in QUANTITIES:
+        return quantity_command(name)
+    module = f"exactref.cli.{name.replace('-', '_')}"
+    return import_module(module).command if find_spec(module) else None
+
+
+def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    found = inspect.signature(function, eval_str=True).parameters
+    return {name: each.replace(kind=each.KEYWORD_ONLY) for name, each in found.items()}
+
+
+class _ClosedPipe(Exception):
+    """Carries a `BrokenPipeError` past Typer, which would report it as status 1."""
+
+
+def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
+    """`command` with a `LawOptions` parameter spread into its options, and run under the limits."""
+    own = _parameters(command)
+    law = next((name for name, each in own.items() if each.annotation is LawOptions), None)
+    law_options = _parameters(LawOptions) if law else {}
+    limit_options = _parameters(LimitOptions)
+
+    def wrapper(**given: Any) -> None:
+        if law:
+            given[law] = LawOptions(**{name: given.get(name) for name in law_options})
+        try:
+            with LimitOptions(**{name: given[name] for name in limit_options}).applied():
+                command(**{name: given[name] for name in own})
+        except BrokenPipeError:
+            raise _ClosedPipe from None
+
+    spread = {name: each for name, each in own.items() if name != law}
+    spread |= {name: each for name, each in (law_options | limit_options).items() if name not in spread}
+    wrapper.__doc__ = command.__doc__
+    wrapper.__annotations__ = {name: each.annotation for name, each in spread.items()}
+    wrapper.__signature__ = inspect.Signature(list(spread.values()))  # type: ignore[attr-defined]
+    return wrapper
+
+
+def _keep_negative_numbers(command: Any, words: list[str]) -> list[str]:
+    """`words` with the arguments moved behind `--`, so that -0.5 is not taken for an option."""
+    takes = {
+        name: each.nargs
+        for each in command.params
+        if not getattr(each, "is_flag", True)
+        for name in each.opts
+    }
+    options: list[str] = []
+    arguments: list[str] = []
+    rest = list(words)
+    while rest:
+        word = rest.pop(0)
+        if word == "--":
+            arguments += rest
+            break
+        if not word.startswith("-") or word == "-" or _NEGATIVE.match(word):
+            arguments.append(word)
+            continue
+        count = takes.get(word, 0)
+        if count > len(rest):
+            return [word]
+        options += [word, *rest[:count]]
+        del rest[:count]
+    return [*options, "--", *arguments]
+
+
+def run(words: list[str]) -> int:
+    """Parse and run one command line. Errors other than those of usage are left to the caller."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode="rich",
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback()(_root)
+    words = words or ["--help"]
+    panels = {name: panel for panel, names in _PANELS.items() for name in names}
+    for name in [words[0]] if words[0] in panels else [] if words[0] == "--version" else panels:
+        if command := _load(name):
+            app.command(name, rich_help_panel=panels[name])(_with_shared_options(command))
+    group: Any = typer.main.get_command(app)
+    if words[0] in group.commands:
+        words = [words[0], *_keep_negative_numbers(group.commands[words[0]], words[1:])]
+    try:
+        group.main(words, prog_name="exactref")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except _ClosedPipe:
+        raise BrokenPipeError from None
+    return 0

@@ -1,0 +1,140 @@
+"""The options that subcommands share. Printing and progress are in `exactref.cli.output`.
+
+    def command(statistic: Statistic, law: LawOptions, digits: Digits = 30, as_json: Json = False) -> None:
+        value = law.build(statistic).cdf("0.5", digits)
+
+The frame spreads a `LawOptions` parameter into all the options of a law. It also gives every
+subcommand the `--max-*` options and runs it under them, so `current_limits()` tells what they are.
+Numbers stay text until the library reads them, so that 0.1 and 1/3 are exact.
+"""
+
+import re
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, replace
+from typing import Annotated, Any
+
+import typer
+
+from exactref.certified.budget import MAX_DIGITS, Limits, limits
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import shown
+from exactref.distributions.law import Law
+from exactref.reference.cases import build_law
+
+_MANOVA = "Law of hotelling, pillai, wilks, roy and root:I"
+_UNIVARIATE = "Law of ncf and ncbeta"
+_DEFAULT = Limits()
+
+
+def _option(name: str, metavar: str, panel: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def _limit(name: str, text: str) -> Any:
+    return _option(f"--max-{name}", "N", "Limits on each value", f"{text} ({getattr(_DEFAULT, name):,}).")
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, with the bounds of each value.")]
+Digits = Annotated[
+    int, typer.Option("--digits", metavar="D", min=1, max=MAX_DIGITS, help="Significant digits to certify.")
+]
+Statistic = Annotated[
+    str,
+    typer.Argument(
+        metavar="STATISTIC", help="hotelling, pillai, wilks, roy, root:I (1 is the smallest), ncf or ncbeta."
+    ),
+]
+
+P = Annotated[str | None, _option("--p", "P", _MANOVA, "Number of responses.")]
+DfH = Annotated[str | None, _option("--df-h", "DF", _MANOVA, "Degrees of freedom of the hypothesis.")]
+DfE = Annotated[str | None, _option("--df-e", "DF", _MANOVA, "Degrees of freedom of the error.")]
+Omega = Annotated[
+    str | None, _option("--omega", "LIST", _MANOVA, "Mean shift: the noncentrality's eigenvalues, as 0,1.")
+]
+Rho2 = Annotated[str | None, _option("--rho2", "LIST", _MANOVA, "Squared canonical correlations.")]
+CovRatios = Annotated[
+    str | None, _option("--cov-ratios", "LIST", _MANOVA, "The p eigenvalues of Sigma1 Sigma2^-1.")
+]
+Ratio = Annotated[
+    bool,
+    typer.Option(
+        "--ratio", help="Put a root on the scale l/(1-l), as R and SAS print it.", rich_help_panel=_MANOVA
+    ),
+]
+S = Annotated[
+    str | None, _option("--s", "S", _MANOVA, "The tables' s. With --m and --n, in place of p and the df.")
+]
+M = Annotated[str | None, _option("--m", "M", _MANOVA, "The tables' m = (|df_h - p| - 1)/2.")]
+N = Annotated[str | None, _option("--n", "N", _MANOVA, "The tables' n = (df_e - p - 1)/2.")]
+Df1 = Annotated[str | None, _option("--df1", "DF", _UNIVARIATE, "ncf: numerator degrees of freedom.")]
+Df2 = Annotated[str | None, _option("--df2", "DF", _UNIVARIATE, "ncf: denominator degrees of freedom.")]
+A = Annotated[str | None, _option("--a", "A", _UNIVARIATE, "ncbeta: first shape.")]
+B = Annotated[str | None, _option("--b", "B", _UNIVARIATE, "ncbeta: second shape.")]
+Nc = Annotated[str | None, _option("--nc", "NC", _UNIVARIATE, "Noncentrality, as in scipy and R (0).")]
+
+MaxSeconds = Annotated[float | None, _limit("seconds", "Running time")]
+MaxMegabytes = Annotated[float | None, _limit("megabytes", "Estimated memory")]
+MaxDegree = Annotated[int | None, _limit("degree", "Degree of a series")]
+MaxBits = Annotated[int | None, _limit("bits", "Working precision")]
+
+
+def split_list(text: str, option: str) -> list[str]:
+    """The items of a list typed with commas or spaces between them; `option` names it in an error."""
+    items = re.split(r"\s*,\s*|\s+", text.strip())
+    if not all(items):
+        raise DomainError(
+            f"{option} must be a list with one comma between items, such as 1,2; got {shown(text)}"
+        )
+    return items
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+@dataclass(frozen=True)
+class LawOptions:
+    """The options that, with a STATISTIC, define a law. Each is the text as typed, or None."""
+
+    p: P = None
+    df_h: DfH = None
+    df_e: DfE = None
+    omega: Omega = None
+    rho2: Rho2 = None
+    cov_ratios: CovRatios = None
+    ratio: Ratio = False
+    s: S = None
+    m: M = None
+    n: N = None
+    df1: Df1 = None
+    df2: Df2 = None
+    a: A = None
+    b: B = None
+    nc: Nc = None
+
+    def parameters(self) -> dict[str, Any]:
+        """The options that were given, by the library's names, with the lists split."""
+        given = {name: value for name, value in asdict(self).items() if value not in (None, False)}
+        for name in given.keys() & {"omega", "rho2", "cov_ratios"}:
+            given[name] = split_list(given[name], _flag(name))
+        return given
+
+    def build(self, statistic: str, **changes: Any) -> Law:
+        """The law of `statistic`. `changes` replace options, in the form in which they are typed."""
+        return build_law(statistic, replace(self, **changes).parameters(), spell=_flag)
+
+
+@dataclass(frozen=True)
+class LimitOptions:
+    """The `--max-*` options."""
+
+    max_seconds: MaxSeconds = None
+    max_megabytes: MaxMegabytes = None
+    max_degree: MaxDegree = None
+    max_bits: MaxBits = None
+
+    def applied(self) -> AbstractContextManager[Limits]:
+        """A `with` block under these limits."""
+        return limits(
+            seconds=self.max_seconds, megabytes=self.max_megabytes, degree=self.max_degree, bits=self.max_bits
+        )
