@@ -1,0 +1,254 @@
+"""The noncentral beta and F laws."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import arb, fmpq, fmpz
+
+from exactref.certified.balls import log2, precision, rising
+from exactref.certified.budget import checkpoint
+from exactref.certified.driver import Effort, Enclosure, RawRow
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import Number, positive, rational, shown, to_fraction
+from exactref.distributions.law import Law, Span
+from exactref.mixture.poisson import beta_tail, mixture, series_rows, tails, weight
+from exactref.mixture.poisson_families import Family, Kernels, Moments, Point
+
+T = TypeVar("T", arb, fmpq)
+
+_EXACT_BITS = 200_000
+"""A rational value is computed exactly when it is about this long or shorter."""
+
+_EXACT_TERMS = 200
+
+
+def _noncentrality(nc: Number) -> fmpq:
+    if (value := rational(nc, "nc")) < 0:
+        raise DomainError(f"nc must be zero or positive; got {shown(nc)}")
+    return value
+
+
+def _gamma_moment(order: int, a: T, mean: T) -> T:
+    """E[(a+J)_order] for a Poisson J: the sum over i of C(order, i) (a+i)_(order-i) mean^i."""
+    total = power = type(a)(1)
+    for i in range(order):
+        checkpoint()
+        power = power * mean * (order - i) / (i + 1)
+        total = total * (a + i) + power
+    return total
+
+
+class _Noncentral(Law):
+    """An increasing function of Beta(a + J, b), where J is Poisson with mean nc / 2."""
+
+    _a: fmpq
+    _b: fmpq
+    _mean: fmpq
+
+    @property
+    def nc(self) -> Fraction:
+        """The noncentrality: the sum of the squared means, as in R and scipy."""
+        return to_fraction(2 * self._mean)
+
+    @abstractmethod
+    def _to_beta(self, x: fmpq) -> fmpq:
+        """The point on the beta scale."""
+
+    @abstractmethod
+    def _jacobian(self, x: fmpq) -> fmpq:
+        """The slope at x of the log-odds of `_to_beta`, which turns `Kernels` into densities."""
+
+    @abstractmethod
+    def _moment_family(self, order: int) -> tuple[Family, fmpq | arb]:
+        """A family, and the factor that turns its mixture into a moment."""
+
+    def _point(self, span: Span) -> Point:
+        low, high = self._to_beta(span[0]), self._to_beta(span[-1])
+        if low == high:
+            return Point(low, 1 - low)
+        return Point(arb(low).union(arb(high)), arb(1 - low).union(arb(1 - high)))
+
+    def _whole_shapes(self, x: fmpq) -> tuple[int, int] | None:
+        """a and b, where the law is central and a polynomial short enough to evaluate exactly at x."""
+        a, b = self._a, self._b
+        if self._mean != 0 or a.q != 1 or b.q != 1 or min(a, b) > _EXACT_TERMS:
+            return None
+        return (int(a.p), int(b.p)) if (a + b) * x.height_bits() * 10 <= _EXACT_BITS else None
+
+    def _guess(self) -> tuple[float, float]:
+        with precision(64):
+            top, bottom = arb(self._a + self._mean), arb(self._b)
+            variance = (top + self._mean + 1) / (top * top) + (bottom + 1) / (bottom * bottom)
+            return float((top / bottom).log()), 2 ** min(max(log2(variance) / 2, -1000), 7)
+
+    def _tail(self, span: Span, upper: bool, effort: Effort) -> Enclosure:
+        at = self._point(span)
+        if isinstance(x := at.x, fmpq):
+            if self._mean == 0 and self._a == self._b and 2 * x == 1:
+                return Enclosure(x, "symmetry")
+            if shapes := self._whole_shapes(x):
+                lower = _binomial_tail(x, *shapes)
+                return Enclosure(1 - lower if upper else lower, "binomial sum")
+        return beta_tail(at, self._a, self._b, self._mean, upper, effort)
+
+    def _density(self, x: fmpq, effort: Effort) -> Enclosure:
+        point = self._to_beta(x)
+        if point == 0 or point == 1:
+            return self._end_density(x)
+        if shapes := self._whole_shapes(point):
+            a, b = shapes
+            kernel = point**a * (1 - point) ** b * a * fmpz.bin_uiui(a + b - 1, a)
+            return Enclosure(kernel * self._jacobian(x), "closed form")
+        found = mixture(Kernels(Point(point, 1 - point), self._a, self._b), self._mean, effort.bits + 4)
+        return found._replace(value=found.value * self._jacobian(x))
+
+    def _end_density(self, x: fmpq) -> Enclosure:
+        shape = self._a if x == 0 else self._b
+        if shape < 1:
+            raise DomainError(f"the density is unbounded at x = {x}; x must be strictly inside the support")
+        if shape > 1:
+            return Enclosure(fmpq(0), "support")
+        if x != 0:
+            return Enclosure(self._a + self._mean, "closed form")
+        central = fmpq(1) if self._top is None else self._b
+        return Enclosure(central * weight(self._mean, 0) if self._mean != 0 else central, "closed form")
+
+    def _rows(
+        self, quantity: str, span: Span, degree: int | None, lam: fmpq | None, effort: Effort
+    ) -> list[RawRow]:
+        if lam is not None and lam != 1:
+            raise DomainError(f"a Poisson mixture has no free constant: lam must be 1; got {shown(lam)}")
+        family: Family
+        factor: fmpq | arb
+        if quantity == "moment":
+            family, factor = self._moment_family(int(span[0].p))
+        elif quantity == "pdf":
+            family, factor = Kernels(self._point(span), self._a, self._b), self._jacobian(span[0])
+        else:
+            family, factor = tails(self._point(span), self._a, self._b, quantity == "sf"), fmpq(1)
+        rows = series_rows(family, self._mean, degree, effort.tolerance / factor)
+        return [RawRow(_times(row.term, factor), row.weight, _times(row.error_bound, factor)) for row in rows]
+
+
+def _times(value: arb | fmpq, factor: arb | fmpq) -> arb | fmpq:
+    return value if value == 0 else value * factor
+
+
+def _binomial_tail(x: fmpq, a: int, b: int) -> fmpq:
+    """I_x(a, b) = x^a times the sum over i < b of (a)_i (1-x)^i / i!, for whole a and b."""
+    if b > a:
+        return 1 - _binomial_tail(1 - x, b, a)
+    top, bottom, step, scale = fmpz(1), fmpz(1), (1 - x).p, x.q
+    for i in range(b - 1, 0, -1):
+        bottom *= scale * i
+        top = top * step * (a + i - 1) + bottom
+    return x**a * fmpq(top, bottom)
+
+
+class NoncentralBeta(_Noncentral):
+    """The law of U / (U + V), for independent U ~ chi-square(2a, nc) and V ~ chi-square(2b).
+
+    `pvalue`, `critical` and `power` are those of the test that rejects for large values, with nc = 0
+    as its null hypothesis.
+    """
+
+    def __init__(self, a: Number, b: Number, nc: Number = 0) -> None:
+        vars(self).update(_a=positive(a, "a"), _b=positive(b, "b"), _mean=_noncentrality(nc) / 2)
+
+    @property
+    def a(self) -> Fraction:
+        """The first shape, to which the noncentrality adds."""
+        return to_fraction(self._a)
+
+    @property
+    def b(self) -> Fraction:
+        """The second shape."""
+        return to_fraction(self._b)
+
+    @property
+    def _top(self) -> fmpq:
+        return fmpq(1)
+
+    def _arguments(self) -> dict[str, Hashable]:
+        return {"a": self._a, "b": self._b, "nc": 2 * self._mean}
+
+    def _null(self) -> NoncentralBeta:
+        return NoncentralBeta(self._a, self._b)
+
+    def _to_beta(self, x: fmpq) -> fmpq:
+        return x
+
+    def _jacobian(self, x: fmpq) -> fmpq:
+        return 1 / (x * (1 - x))
+
+    def _moment_family(self, order: int) -> tuple[Family, fmpq]:
+        return Moments(order, self._a, self._b), fmpq(1)
+
+    def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
+        a, b, k = self._a, self._b, int(order.p)
+        if self._mean == 0 and k * (a.height_bits() + b.height_bits()) <= _EXACT_BITS:
+            return Enclosure(rising(a, k) / rising(a + b, k), "closed form")
+        return mixture(Moments(k, a, b), self._mean, effort.bits + 4)
+
+
+class NoncentralF(_Noncentral):
+    """The law of (U / df1) / (V / df2), for independent U ~ chi-square(df1, nc) and V ~ chi-square(df2).
+
+    `pvalue`, `critical` and `power` are those of the F test, with nc = 0 as its null hypothesis.
+    """
+
+    def __init__(self, df1: Number, df2: Number, nc: Number = 0) -> None:
+        vars(self).update(
+            _a=positive(df1, "df1") / 2, _b=positive(df2, "df2") / 2, _mean=_noncentrality(nc) / 2
+        )
+
+    @property
+    def df1(self) -> Fraction:
+        """The numerator's degrees of freedom."""
+        return to_fraction(2 * self._a)
+
+    @property
+    def df2(self) -> Fraction:
+        """The denominator's degrees of freedom."""
+        return to_fraction(2 * self._b)
+
+    @property
+    def _top(self) -> None:
+        return None
+
+    def _arguments(self) -> dict[str, Hashable]:
+        return {"df1": 2 * self._a, "df2": 2 * self._b, "nc": 2 * self._mean}
+
+    def _null(self) -> NoncentralF:
+        return NoncentralF(2 * self._a, 2 * self._b)
+
+    def _guess(self) -> tuple[float, float]:
+        centre, spread = super()._guess()
+        return centre + log2(self._b / self._a) * math.log(2), spread
+
+    def _to_beta(self, x: fmpq) -> fmpq:
+        return self._a * x / (self._a * x + self._b)
+
+    def _jacobian(self, x: fmpq) -> fmpq:
+        return 1 / x
+
+    def _moment_order(self, k: Number) -> fmpq:
+        if (order := super()._moment_order(k)) >= self._b:
+            raise DomainError(
+                f"the moment of order k = {order} does not exist: k must be below df2 / 2 = {shown(self._b)}"
+            )
+        return order
+
+    def _moment_family(self, order: int) -> tuple[Family, arb]:
+        return Moments(order, self._a), arb(self._b / self._a) ** order / arb(self._b - order).rising(order)
+
+    def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
+        a, b, mean, k = self._a, self._b, self._mean, int(order.p)
+        if k * (a.height_bits() + b.height_bits() + mean.height_bits()) <= _EXACT_BITS:
+            return Enclosure(_gamma_moment(k, a, mean) * (b / a) ** k / rising(b - k, k), "closed form")
+        return Enclosure(_gamma_moment(k, arb(a), arb(mean)) * self._moment_family(k)[1], "closed form")

@@ -1,0 +1,176 @@
+"""The positive sequences c_0, c_1, ... that a Poisson mixture averages, with how they grow.
+
+Throughout, K_j = x^(a+j) (1-x)^b / B(a+j, b) and d_j = K_j / (a+j) = I_x(a+j, b) - I_x(a+j+1, b).
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import ClassVar, NamedTuple
+
+from flint import arb, fmpq
+
+from exactref.certified.balls import rough
+from exactref.certified.beta import beta_kernel, beta_tails
+
+
+class Family(ABC):
+    """A positive sequence. It must be log-concave, or else override `growth` and `decay`."""
+
+    descending: ClassVar[bool] = False
+    """Whether `values` runs towards 0, which is so when that direction only adds."""
+
+    @abstractmethod
+    def values(self, start: int) -> Iterator[arb]:
+        """c_start and its successors in the family's direction."""
+
+    @abstractmethod
+    def peak(self, mean: fmpq) -> tuple[float, float]:
+        """A range for the j at which c_j mean^j / j! is largest. It only steers the work."""
+
+    def growth(self, last: arb, before: arb) -> arb:
+        """r with c_j <= c_k r^(j-k) for all j > k, given c_k and c_(k-1)."""
+        return last / before
+
+    def decay(self, k: int, first: arb, after: arb) -> tuple[arb, fmpq]:
+        """r and f with c_j <= f c_k r^(k-j) for all j < k, given c_k and c_(k+1)."""
+        return first / after, fmpq(1)
+
+    def ceiling(self, value: arb) -> arb | None:
+        """A bound on c_j for all j >= k, given c_k; None where there is no simple one."""
+        return None
+
+
+class Point(NamedTuple):
+    """A point 0 < x < 1 and rest = 1 - x, both exact or both balls with relative accuracy."""
+
+    x: fmpq | arb
+    rest: fmpq | arb
+
+
+@dataclass(frozen=True)
+class BetaFamily(Family):
+    """Some function of the law Beta(a + j, b) at a point."""
+
+    at: Point
+    a: fmpq
+    b: fmpq
+
+    def saddle(self, mean: fmpq) -> arb:
+        """The positive root of j (a + j) = mean x (a + b + j), near which K_j mean^j / j! peaks."""
+        pull = arb(self.at.x) * mean
+        half, product = (pull - self.a).mid() / 2, pull * (self.a + self.b)
+        root = (half * half + product).sqrt()
+        return (half + root if half > 0 else product / (root - half)).mid()
+
+    def _counts(self, start: int, shift: int) -> tuple[int, int, int]:
+        """a + b + start and a + shift + start over a common denominator, and that denominator."""
+        a, b = self.a, self.b
+        unit = a.q.lcm(b.q)
+        return int(((a + b + start) * unit).p), int(((a + shift + start) * unit).p), int(unit)
+
+    def _kernel(self, j: int) -> arb:
+        return beta_kernel(self.at.x, self.a + j, self.b, self.at.rest)
+
+
+class Kernels(BetaFamily):
+    """K_j. It is log-concave, for K_(j+1) / K_j = x (a+b+j) / (a+j) falls with j."""
+
+    def values(self, start: int) -> Iterator[arb]:
+        top, bottom, unit = self._counts(start, 0)
+        value, x = self._kernel(start), arb(self.at.x)
+        for up, down in zip(count(top, unit), count(bottom, unit)):
+            yield value
+            value = value * x * up / down
+
+    def peak(self, mean: fmpq) -> tuple[float, float]:
+        return (centre := rough(self.saddle(mean))), centre
+
+
+class UpperTails(BetaFamily):
+    """S_j = 1 - I_x(a+j, b).
+
+    It is log-concave: S_(j+1) / S_j = 1 + d_j / S_j, and
+    S_j / d_j = (a+j) / b * 2F1(a+b+j, 1; b+1; 1-x) rises with j, term by term.
+    """
+
+    def values(self, start: int) -> Iterator[arb]:
+        top, bottom, unit = self._counts(start, 1)
+        value = beta_tails(self.at.x, self.a + start, self.b, self.at.rest)[1]
+        step, x = self._kernel(start) / (self.a + start), arb(self.at.x)
+        for up, down in zip(count(top, unit), count(bottom, unit)):
+            yield value
+            value += step
+            step = step * x * up / down
+
+    def peak(self, mean: fmpq) -> tuple[float, float]:
+        return (centre := max(rough(self.saddle(mean)), rough(mean))), centre
+
+    def ceiling(self, value: arb) -> arb:
+        return arb(1)
+
+
+class LowerTails(BetaFamily):
+    """I_j = I_x(a+j, b), the sum of d_i over i >= j.
+
+    For b >= 1 it is log-concave: I_(j+1) / I_j = 1 - d_j / I_j, and
+    I_j / d_j = 2F1(a+b+j, 1; a+j+1; x) falls with j, term by term.
+    For b < 1, d_(i+1) / d_i = x (a+b+i) / (a+1+i) rises to x, so I_(j+1) / I_j lies between its value
+    at i = j and x. The product of (a+1+i) / (a+b+i) over j <= i < k is at most (a+k) / (a+b).
+    """
+
+    descending = True
+
+    def values(self, start: int) -> Iterator[arb]:
+        top, bottom, unit = self._counts(start - 1, 1)
+        value = beta_tails(self.at.x, self.a + start, self.b, self.at.rest)[0]
+        step, inverse = self._kernel(start) / (self.a + start), 1 / arb(self.at.x)
+        yield value
+        for _, up, down in zip(range(start), count(top, -unit), count(bottom, -unit)):
+            step = step * inverse * down / up
+            value += step
+            yield value
+
+    def peak(self, mean: fmpq) -> tuple[float, float]:
+        return (centre := min(rough(self.saddle(mean)), rough(mean))), centre
+
+    def growth(self, last: arb, before: arb) -> arb:
+        return super().growth(last, before) if self.b >= 1 else arb(self.at.x)
+
+    def decay(self, k: int, first: arb, after: arb) -> tuple[arb, fmpq]:
+        if self.b >= 1:
+            return super().decay(k, first, after)
+        return 1 / arb(self.at.x), (self.a + k) / (self.a + self.b)
+
+    def ceiling(self, value: arb) -> arb:
+        return value
+
+
+@dataclass(frozen=True)
+class Moments(Family):
+    """(a+j)_order / (a+b+j)_order, a moment of Beta(a + j, b); with no b, (a+j)_order, one of a gamma.
+
+    It is log-concave, as a product of the log-concave factors u / (u + b), or u.
+    """
+
+    order: int
+    a: fmpq
+    b: fmpq | None = None
+
+    def values(self, start: int) -> Iterator[arb]:
+        a, b, order = arb(self.a), None if self.b is None else arb(self.a + self.b), self.order
+        value = (a + start).rising(order) / (1 if b is None else (b + start).rising(order))
+        for j in count(start):
+            yield value
+            value = value * (a + (j + order)) / (a + j)
+            if b is not None:
+                value = value * (b + j) / (b + (j + order))
+
+    def peak(self, mean: fmpq) -> tuple[float, float]:
+        return rough(mean), rough(mean) + self.order
+
+    def ceiling(self, value: arb) -> arb | None:
+        return None if self.b is None else arb(1)
