@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import shown
@@ -26,6 +25,14 @@ def _plain(text: str) -> str:
     return "".join(kept).replace("\N{MINUS SIGN}", "-")
 
 
+def _has_decimal(cell: str, mark: str) -> bool:
+    parts = _BREAKS.split(_plain(cell))[::2]
+    return not any(part[-1:].isalpha() for part in parts) and any(
+        grouped[3] == mark if (grouped := _GROUPED.fullmatch(part)) else _DECIMAL[mark].fullmatch(part)
+        for part in parts
+    )
+
+
 class Numerals:
     """The decimal mark of one table.
 
@@ -38,34 +45,22 @@ class Numerals:
             raise DomainError(f"decimal must be 'point' or 'comma'; got {shown(decimal)}")
         self._separator, self._cells = separator, cells
         self._declared = None if decimal is None else "." if decimal == "point" else ","
+        self._shown: dict[str, bool] = {}
 
-    @cached_property
-    def _marks(self) -> set[str]:
-        """The marks that some number in the table uses, beyond doubt, for its decimals."""
-        marks: set[str] = set()
-        for cell in self._cells():
-            if not any(mark in cell for mark in ".," if mark not in marks):
-                continue
-            parts = _BREAKS.split(_plain(cell))[::2]
-            if any(part[-1:].isalpha() for part in parts):
-                continue
-            for part in parts:
-                if grouped := _GROUPED.fullmatch(part):
-                    marks.update(grouped[3] or "")
-                else:
-                    marks.update(mark for mark, form in _DECIMAL.items() if form.fullmatch(part))
-            if len(marks) == 2:
-                break
-        return marks
+    def _shows(self, mark: str) -> bool:
+        """Whether some number in the table has, beyond doubt, this decimal mark."""
+        if mark not in self._shown:
+            self._shown[mark] = any(_has_decimal(cell, mark) for cell in self._cells() if mark in cell)
+        return self._shown[mark]
 
     def _is_decimal(self, text: str, mark: str) -> bool:
         """Whether the mark of "1,234" or "1.234" is a decimal mark."""
         if self._declared:
             return mark == self._declared
-        usual = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}.get(self._separator, ".")
-        if (self._marks or {usual}) == {mark} or (
-            mark == "." and self._separator == "," and "." in self._marks
-        ):
+        if mark == "." and self._separator == "," and self._shows("."):
+            return True
+        usual = "," if self._separator == ";" else "."
+        if (mark == usual or self._shows(mark)) and not self._shows("," if mark == "." else "."):
             return True
         raise DomainError(
             f"{shown(text)} is ambiguous: it may be {text.replace(mark, '.').rstrip('0').rstrip('.')} or "
@@ -92,7 +87,7 @@ class Numerals:
         items = re.sub(r"\s*/\s*", "/", _plain(_TIGHT_GROUP.sub("", text))).split()
         if "," in text and self._declared != ",":
             listing = any(side.count(",") > 1 or side.endswith(",") for i in items for side in i.split("/"))
-            if listing or self._declared or self._separator == "," or "." in self._marks or "." in text:
+            if listing or self._declared or self._separator == "," or "." in text or self._shows("."):
                 raise DomainError(
                     f"{shown(text)} is ambiguous: its commas may be decimal marks or may separate a list; "
                     "separate the values with spaces, and write them with decimal points"

@@ -149,7 +149,8 @@ class Table:
             raise DomainError(f"{self.source}, {error}") from None
 
     def _misfit(self, count: int, width: int) -> str:
-        cause = f"the row has {count} cell{'s' * (count != 1)}, but the header on line {self.header_line} has {width}"
+        cells = "1 cell" if count == 1 else f"{count} cells"
+        cause = f"the row has {cells}, but the header on line {self.header_line} has {width}"
         if count > width and self.separator == ",":
             return f"{cause}; a cell that holds a comma, even a decimal one, needs quotation marks"
         return cause
