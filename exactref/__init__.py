@@ -3,17 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from exactref.algebra.polynomial import zonal
 from exactref.certified.budget import limits
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.value import Certified, SeriesRow
-from exactref.algebra.polynomial import zonal
+from exactref.distributions.criteria import HotellingLawley, Pillai, Root, Roy, Wilks
 
 if TYPE_CHECKING:
+    from exactref.algebra.hypergeometric import hypergeometric
     from exactref.designs.edgeworth import EdgeworthAnova
     from exactref.designs.manova import manova
     from exactref.designs.permutation import PermutationTrace
     from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
-    from exactref.algebra.hypergeometric import hypergeometric
 
 __version__ = "0.1.0"
 

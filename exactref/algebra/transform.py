@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import arb, arb_poly, fmpq_poly
 
-from exactref.certified.budget import checkpoint
 from exactref.algebra.partitions import Scalar, layer
+from exactref.certified.budget import checkpoint
 
 
 def binomial_transform(layers: Iterable[list[Scalar]], parts: int) -> Iterator[list[Scalar]]:

@@ -9,10 +9,10 @@ from itertools import count, groupby, product
 
 from flint import fmpq, fmpq_poly
 
+from exactref.algebra.partitions import Partition, Scalar, box_products, count_up_to, layer
 from exactref.certified.balls import rising
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
-from exactref.algebra.partitions import Partition, Scalar, box_products, count_up_to, layer
 
 _Rule = tuple[int, int, fmpq, list[tuple[int, fmpq]]]
 

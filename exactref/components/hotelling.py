@@ -76,11 +76,15 @@ def _at_infinity(system: TraceSystem, first: int, match: fmpq, u: fmpq) -> tuple
             constant = first == 0 and all(y.degree() < 1 for y in term)
         else:
             scales = [x * y for x, y in zip(scales, inverses, strict=True)]
-        totals = [[x + y * c for x, y in zip(t, term, strict=True)] for t, c in zip(totals, scales, strict=True)]
+        totals = [
+            [x + y * c for x, y in zip(t, term, strict=True)] for t, c in zip(totals, scales, strict=True)
+        ]
         if constant:
             break
     found = []
-    for total, t, scale, factor in zip(totals, logs, scales, (arb(1), power(u / match, diagonal[first])), strict=True):
+    for total, t, scale, factor in zip(
+        totals, logs, scales, (arb(1), power(u / match, diagonal[first])), strict=True
+    ):
         last = norm([arb_poly([abs(c) for c in y.coeffs()])(t.max(arb(s + 1))) for y in term])
         rest = arb(0) if constant else plus_minus(last * scale / 7)
         found.append([(y(t) + rest) * factor for y in total])
@@ -92,7 +96,10 @@ def _far(system: TraceSystem, match: fmpq, u: fmpq) -> tuple[list[arb], int]:
     s, places = system.s, range(system.s + 1)
     size = rough(s * (system.shape.nu + 1))
     with extra_bits(2 * size * log2(match) + 32):
-        afford("the Hotelling-Lawley trace", seconds=20 * s * s * (2 * size + ctx.prec / 3) * operation_seconds(ctx.prec))
+        afford(
+            "the Hotelling-Lawley trace",
+            seconds=20 * s * s * (2 * size + ctx.prec / 3) * operation_seconds(ctx.prec),
+        )
         near = _walk(system, match)
         columns, far, constant = zip(*(_at_infinity(system, i, match, u) for i in places), strict=True)
         known = arb_mat([[sum(near[j] * math.comb(j, i) for j in places)] for i in places])
@@ -100,7 +107,9 @@ def _far(system: TraceSystem, match: fmpq, u: fmpq) -> tuple[list[arb], int]:
         # The cdf tends to 1, and only the first solution's first entry does not vanish at infinity.
         shares[0, 0] = arb(int(not constant[0]))
         moments = arb_mat(list(far)).transpose() * shares
-        vector = [sum((moments[i, 0] * (math.comb(i, j) * (-1) ** (i + j)) for i in places), arb(0)) for j in places]
+        vector = [
+            sum((moments[i, 0] * (math.comb(i, j) * (-1) ** (i + j)) for i in places), arb(0)) for j in places
+        ]
     return vector, int(constant[0])
 
 

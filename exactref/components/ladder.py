@@ -36,7 +36,7 @@ from flint import arb, arb_poly, fmpq
 from exactref.algebra.partitions import additions, count_up_to, layer, removals
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
-from exactref.components.shape import Layers, Shape
+from exactref.components.shape import Cost, Layers, Shape
 
 
 class Relations(NamedTuple):
@@ -144,11 +144,7 @@ def pillai_relations(v: fmpq) -> Relations:
     )
 
 
-def ladder_loss(shape: Shape, degree: int, parts: int) -> float:
-    """About how many bits `climb` loses."""
-    return degree * (3 + 1.5 * parts + math.log2(shape.s))
-
-
-def ladder_operations(degree: int, parts: int) -> float:
-    """About how many scalar operations `climb` needs."""
-    return count_up_to(degree, parts) * (4 + parts) * (25 + degree / (parts + 1))
+def ladder_cost(shape: Shape, degree: int, parts: int) -> Cost:
+    """An estimate for `climb`."""
+    operations = count_up_to(degree, parts) * (4 + parts) * (25 + degree / (parts + 1))
+    return Cost(operations, degree * (3 + 1.5 * parts + math.log2(shape.s)))

@@ -29,7 +29,7 @@ from exactref.certified.balls import log2, plus_minus, precision
 from exactref.certified.beta import beta_kernel, beta_tails, log_beta
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
-from exactref.components.shape import Shape, Side
+from exactref.components.shape import Cost, Shape, Side
 
 _Matrix = list[list[Any]]
 
@@ -67,7 +67,9 @@ def _recurrences(shape: Shape) -> list[_Recurrence]:
     down, size = fmpq(0), 0.0
     for i in range(shape.s):
         lean = (first - second) / (2 * i + both + 2) * (both / (2 * i + both) if i else 1)
-        product = (i + 1) * (i + 1 + first) * (i + 1 + second) / ((2 * i + both + 2) ** 2 * (2 * i + both + 3))
+        product = (
+            (i + 1) * (i + 1 + first) * (i + 1 + second) / ((2 * i + both + 2) ** 2 * (2 * i + both + 3))
+        )
         product *= (i + 1 + both) / (2 * i + 1 + both) if i else 1
         size += log2(product)
         up = fmpq(2) ** round(size / 2)
@@ -89,7 +91,9 @@ class Counting:
         self.norms = [seeds.norm]
         for i, rule in enumerate(self.rules[:-1]):
             shifted = seeds.x - rule.middle
-            slopes.append((shifted * slopes[i] + values[i] - (slopes[i - 1] * rule.down if i else 0)) / rule.up)
+            slopes.append(
+                (shifted * slopes[i] + values[i] - (slopes[i - 1] * rule.down if i else 0)) / rule.up
+            )
             values.append((shifted * values[i] - (values[i - 1] * rule.down if i else 0)) / rule.up)
             self.norms.append(self.norms[i] * self.rules[i + 1].down / rule.up)
         self.edges = values[:-1]
@@ -140,7 +144,10 @@ class Counting:
         """The matrix for these weights, with `above` 0 or 1; or its difference from `plain`."""
         checkpoint()
         squares, step = self.scalar(2 * (below * below - above)), self.scalar(below - above)
-        signed = [(u * self.scalar(below + above) - m * above) * step for u, m in zip(self.lower, self.whole, strict=True)]
+        signed = [
+            (u * self.scalar(below + above) - m * above) * step
+            for u, m in zip(self.lower, self.whole, strict=True)
+        ]
         rows = [
             [entry * squares - edge * side for entry, side in zip(row, signed, strict=True)]
             for row, edge in zip(self.gram, self.edges, strict=True)
@@ -207,7 +214,10 @@ def _series_determinant(rows: _Matrix) -> arb_series | None:
         total = pivot if total is None else total * pivot
         inverse = 1 / lead[0]
         factors = [row[0] * inverse for row in rows]
-        rows = [[x - f * y for x, y in zip(row[1:], lead[1:], strict=True)] for row, f in zip(rows, factors, strict=True)]
+        rows = [
+            [x - f * y for x, y in zip(row[1:], lead[1:], strict=True)]
+            for row, f in zip(rows, factors, strict=True)
+        ]
     return total
 
 
@@ -269,7 +279,9 @@ def root_slopes(shape: Shape, index: int, x: fmpq, length: int) -> list[arb]:
         seen, point = (shape.reflected(), 1 - x) if mirror else (shape, x)
         counting = Counting(seen, _series_seeds(seen, point, length), arb)
         terms = [(fmpq(0), 1, fmpq(1))] if mirror else at_least(shape.s, index)
-        total = sum((_series_root(counting, t, above, length) * arb(c) for t, above, c in terms), arb_poly([]))
+        total = sum(
+            (_series_root(counting, t, above, length) * arb(c) for t, above, c in terms), arb_poly([])
+        )
     return [total[k] * (-1 if mirror else 1) ** k for k in range(1, length)]
 
 
@@ -285,7 +297,9 @@ def exact_root_cdf(shape: Shape, index: int, x: fmpq) -> fmpq:
     a, b = int(shape.m.p) + 1, int(shape.n.p) + 1
     scale = fmpq(a * math.comb(a + b - 1, a))
     norm = scale * scale / (2 * a * math.comb(2 * a + 2 * b - 1, 2 * a))
-    seeds = Seeds(x, scale * x**a * (1 - x) ** b, exact_beta(x, a, b), exact_beta(x, 2 * a, 2 * b) * norm, norm)
+    seeds = Seeds(
+        x, scale * x**a * (1 - x) ** b, exact_beta(x, a, b), exact_beta(x, 2 * a, 2 * b) * norm, norm
+    )
     counting = Counting(shape, seeds, fmpq)
 
     def root(below: fmpq, above: int) -> fmpq:
@@ -297,13 +311,8 @@ def exact_root_cdf(shape: Shape, index: int, x: fmpq) -> fmpq:
     return sum((root(t, above) * c for t, above, c in at_least(shape.s, index)), fmpq(0))
 
 
-def pfaffian_loss(shape: Shape, index: int) -> float:
-    """About how many bits these routines lose in the body of the law."""
-    return shape.s * (3 if index in (1, shape.s) else 6) + log2(shape.nu + 1)
-
-
-def pfaffian_operations(shape: Shape, index: int, length: int) -> float:
-    """About how many scalar operations `length` Taylor coefficients need."""
-    s = shape.s
+def pfaffian_cost(shape: Shape, index: int, length: int) -> Cost:
+    """An estimate for `length` Taylor coefficients in the body of the law."""
+    s, extreme = shape.s, index in (1, shape.s)
     each = s**3 * (0.4 * length if length <= 2 else 4 + length**2 / 16) + 20 * length * s * s
-    return 500 + each * (1 if index in (1, s) else s + 1)
+    return Cost(500 + each * (1 if extreme else s + 1), s * (3 if extreme else 6) + log2(shape.nu + 1))

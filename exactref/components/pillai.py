@@ -80,7 +80,9 @@ def _land(system: TraceSystem, vector: list[acb], v: int, height: fmpq, goal: ar
     left, rho, right = system.rows[v]
     total = [acb(0)] * len(vector)
     source = [arb(x) for x in system.stationary()]
-    for order, term in enumerate(system.taylor(vector, *_complex_gaps(system, fmpq(v), height, height), source)):
+    for order, term in enumerate(
+        system.taylor(vector, *_complex_gaps(system, fmpq(v), height, height), source)
+    ):
         if order >= min(rho, ctx.prec):
             break
         pull = max(fmpq(1), (left + right) / (rho - order))

@@ -42,7 +42,9 @@ def _from_the_top(alpha: fmpq, beta: fmpq, q: arb) -> arb | None:
         for k in range(terms):
             total += term
             term *= q * ((k - beta) / (alpha + 2 + k))
-        reach = arb(max(fmpq(1), (alpha + terms + 1) / (alpha + beta + 1))) if alpha + beta > -1 else 1 / (1 - q)
+        reach = (
+            arb(max(fmpq(1), (alpha + terms + 1) / (alpha + beta + 1))) if alpha + beta > -1 else 1 / (1 - q)
+        )
         return (total + plus_minus(term * reach)) / (alpha + 1)
 
 
@@ -63,7 +65,11 @@ def _rising(alpha: fmpq, beta: fmpq, x: arb) -> arb:
         afford("an integral along the event's edge", seconds=terms * operation_seconds(ctx.prec))
         with extra_bits(2 * math.log2(terms)):
             top = [acb(arb(alpha + 1)), acb(arb(g + 1))]
-            return power(x, g) * acb(q).hypgeom(top, [acb(arb(alpha + 2))], n=math.ceil(terms)).real / (alpha + 1)
+            return (
+                power(x, g)
+                * acb(q).hypgeom(top, [acb(arb(alpha + 2))], n=math.ceil(terms)).real
+                / (alpha + 1)
+            )
     outer = _rising(alpha, beta, arb(_SPLIT)) * power(1 - _SPLIT, alpha + 1) * power(x / _SPLIT, g)
     goal = arb(2) ** -ctx.prec
     afford("an integral along the event's edge", seconds=4 * rough(alpha) * operation_seconds(rough(alpha)))

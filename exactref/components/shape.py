@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq
 
@@ -12,6 +12,13 @@ from exactref.certified.balls import extra_bits, log2
 
 Layers: TypeAlias = list[list[arb]]
 """One value for each partition, degree by degree, in the order of `layer(k, parts)`."""
+
+
+class Cost(NamedTuple):
+    """Estimates, which set the precision and refuse hopeless requests: scalar operations, and bits lost."""
+
+    operations: float
+    loss: float
 
 
 class Side(Enum):
@@ -57,6 +64,11 @@ class Shape:
     def reflected(self) -> Shape:
         """The law of the numbers 1 - l."""
         return Shape(self.s, self.n, self.m)
+
+    def top_order(self, index: int) -> fmpq:
+        """The d for which P(l_index > x) vanishes like (1 - x)^d at 1; index 1 is the smallest root."""
+        count = self.s - index + 1
+        return count * (self.n + fmpq(count + 1, 2))
 
     def log_volume(self) -> arb:
         """The logarithm of the unnormalised density's integral over ordered roots (Selberg's integral)."""

@@ -48,7 +48,12 @@ class TraceSystem:
         self.al = [(s - j) * (shape.m + fmpq(s - j + 1, 2)) for j in range(s + 1)]
         self.be = [j * (n + fmpq(j + 1, 2)) for j in range(s + 1)]
         self.rows = list(
-            zip([fmpq(0), *self.al], map(fmpq.__add__, self.al, self.be), [*self.be[1:], fmpq(0)], strict=False)
+            zip(
+                [fmpq(0), *self.al],
+                map(fmpq.__add__, self.al, self.be),
+                [*self.be[1:], fmpq(0)],
+                strict=False,
+            )
         )
         self.row_sums = [max(sum(map(abs, row), fmpq(0)), fmpq(1)) for row in self.rows]
         self._rough_sums = [rough(total) for total in self.row_sums]
@@ -76,14 +81,21 @@ class TraceSystem:
             padded = [0, *vector, 0]
             pushed = [
                 here * (diagonal - k) - before * left - after * right
-                for before, here, after, (left, diagonal, right) in zip(padded, vector, padded[2:], rows, strict=False)
+                for before, here, after, (left, diagonal, right) in zip(
+                    padded, vector, padded[2:], rows, strict=False
+                )
             ]
             if k == 0 and source is not None:
                 pushed = [x + y for x, y in zip(pushed, source, strict=True)]
             vector = [x * step / (gap * (k + 1)) for x, gap in zip(pushed, gaps, strict=True)]
 
     def advance(
-        self, vector: list[Any], gaps: Sequence[Any], step: Any, goal: arb, source: Sequence[Any] | None = None
+        self,
+        vector: list[Any],
+        gaps: Sequence[Any],
+        step: Any,
+        goal: arb,
+        source: Sequence[Any] | None = None,
     ) -> list[Any]:
         """The solution one step away, with its series cut where the rest is below `goal` or the rounding.
 
@@ -93,7 +105,10 @@ class TraceSystem:
             g_k falls with k, so once it is below 1 the rest is at most |c_k| g_k / (1 - g_k).
         """
         shares = [abs(step) / abs(gap) for gap in gaps]
-        q, rate = norm(shares), norm([share * total for share, total in zip(shares, self.row_sums, strict=True)])
+        q, rate = (
+            norm(shares),
+            norm([share * total for share, total in zip(shares, self.row_sums, strict=True)]),
+        )
         first_check = max(1, math.ceil(float(rate) / (0.95 - float(q))))
         total: list[Any] = [0] * len(vector)
         for k, term in enumerate(self.taylor(vector, gaps, step, source)):
@@ -107,7 +122,9 @@ class TraceSystem:
 
     def stiffness(self, x: fmpq, height: fmpq, step: fmpq) -> float:
         """About how many bits ball arithmetic loses over a short step near x + i height."""
-        shares = (math.hypot(rough((x - self.sign * j) / step), rough(height / step)) for j in range(self.s + 1))
+        shares = (
+            math.hypot(rough((x - self.sign * j) / step), rough(height / step)) for j in range(self.s + 1)
+        )
         return max(map(operator.truediv, self._rough_sums, shares)) / math.log(2)
 
     def origin_spread(self) -> fmpq:

@@ -22,7 +22,7 @@ from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
 from exactref.components.one_root import beta_run
 from exactref.components.segment import power, segment_moments
-from exactref.components.shape import Layers, Shape, Side
+from exactref.components.shape import Cost, Layers, Shape, Side
 
 
 class Line(NamedTuple):
@@ -173,7 +173,9 @@ def from_moments(shape: Shape, moments: list[list[arb]], degree: int, parts: int
         if parts < 2:
             for k in degrees:
                 checkpoint()
-                terms = (moments[r][(k - r) // 2] * c for r, c in zip(degrees, _legendre_row(k), strict=False))
+                terms = (
+                    moments[r][(k - r) // 2] * c for r, c in zip(degrees, _legendre_row(k), strict=False)
+                )
                 found[k] = [sum(terms, arb(0)) * quarters[k]]
             continue
         checkpoint()
@@ -188,7 +190,7 @@ def from_moments(shape: Shape, moments: list[list[arb]], degree: int, parts: int
 
 def line_components(shape: Shape, line: Line, side: Side, degree: int, parts: int) -> Layers:
     """Every component's probability of one side of the line, or its density there."""
-    with extra_bits(line_loss(degree) + min(-log2(line.t * line.rest), 2 * ctx.prec)):
+    with extra_bits(min(-log2(line.t * line.rest), 2 * ctx.prec)):
         rows = _along(shape, line, side is Side.DENSITY, degree)
         if side is not Side.DENSITY:
             count = 2 * degree + 1
@@ -198,11 +200,6 @@ def line_components(shape: Shape, line: Line, side: Side, degree: int, parts: in
         return from_moments(shape, _triangle(rows, degree), degree, parts)
 
 
-def line_loss(degree: int) -> float:
-    """About how many bits `line_components` loses."""
-    return 3 * degree + 8
-
-
-def line_operations(degree: int, parts: int) -> float:
-    """About how many scalar operations `line_components` needs."""
-    return 8.0 * (degree + 8) ** 2 + (degree**3 / 20 if parts > 1 else 0)
+def line_cost(degree: int, parts: int) -> Cost:
+    """An estimate for `line_components`."""
+    return Cost(8.0 * (degree + 8) ** 2 + (degree**3 / 20 if parts > 1 else 0), 3 * degree + 8)

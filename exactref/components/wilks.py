@@ -21,7 +21,7 @@ from exactref.algebra.partitions import Partition, count_up_to, layer, removals
 from exactref.certified.balls import log2
 from exactref.certified.budget import checkpoint
 from exactref.components.segment import power
-from exactref.components.shape import Layers, Shape, Side
+from exactref.components.shape import Cost, Layers, Shape, Side
 from exactref.components.wilks_null import wilks_jet
 
 
@@ -30,7 +30,9 @@ def _add_box(shape: Shape, w: fmpq, kappa: Partition, row: int, vector: arb_poly
     s, shift = shape.s, shape.n + 1
     gaps = [shape.a + fmpq(s - 1 - i, 2) + (kappa[i] if i < len(kappa) else 0) for i in range(s)]
     gap, one = gaps.pop(row), fmpq_poly([1])
-    quotient, remainder = divmod(math.prod((fmpq_poly([fmpq(i, 2), 1]) for i in range(s)), start=one), fmpq_poly([gap, 1]))
+    quotient, remainder = divmod(
+        math.prod((fmpq_poly([fmpq(i, 2), 1]) for i in range(s)), start=one), fmpq_poly([gap, 1])
+    )
     operator = math.prod((fmpq_poly([other - 1, 1]) for other in gaps), start=one) * w - quotient
     scaled = [sum((vector[j + 1] * operator[j] for j in range(s)), arb(0)) / remainder[0]]
     for j in range(1, s):
@@ -62,11 +64,7 @@ def wilks_components(shape: Shape, w: fmpq, side: Side, degree: int, parts: int)
     return found
 
 
-def wilks_loss(shape: Shape, w: fmpq, degree: int) -> float:
-    """About how many bits `wilks_components` loses."""
-    return degree * (3 + math.log2(shape.s) + max(log2(shape.nu / shape.a), -log2(1 - w)))
-
-
-def wilks_operations(shape: Shape, degree: int, parts: int) -> float:
-    """About how many scalar operations `wilks_components` needs beyond the null law."""
-    return count_up_to(degree, parts) * (60 + 2 * shape.s) + degree * 100 * shape.s
+def wilks_cost(shape: Shape, w: fmpq, degree: int, parts: int) -> Cost:
+    """An estimate for `wilks_components`, beyond the null law."""
+    operations = count_up_to(degree, parts) * (60 + 2 * shape.s) + degree * 100 * shape.s
+    return Cost(operations, degree * (3 + math.log2(shape.s) + max(log2(shape.nu / shape.a), -log2(1 - w))))

@@ -172,7 +172,10 @@ def _near_one(shape: Shape, w: fmpq, orders: int) -> tuple[arb, list[arb]]:
             taylor.append(polynomial(arb(x)) + plus_minus(rest / step**j))
             polynomial = polynomial.derivative() * arb(fmpq(1, j + 1))
         with precision(ctx.prec, cap=orders + 1):
-            change = arb_series([arb(w * fmpq(-((-1) ** j), math.factorial(j))) if j else 0 for j in range(orders)], prec=orders)
+            change = arb_series(
+                [arb(w * fmpq(-((-1) ** j), math.factorial(j))) if j else 0 for j in range(orders)],
+                prec=orders,
+            )
             local = arb_series([], prec=orders)
             for coefficient in reversed(taylor):
                 local = local * change + coefficient

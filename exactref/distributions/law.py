@@ -96,6 +96,10 @@ class Law(ABC):
         """The order of a moment that exists."""
         return fmpq(integer(k, "the order k of a moment", 0, MAX_MOMENT))
 
+    def _exact_tail(self, x: fmpq, upper: bool) -> fmpq | None:
+        """A tail strictly inside the support, where it is a rational of reasonable length."""
+        return None
+
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable")
 
@@ -132,7 +136,12 @@ class Law(ABC):
         if side or point == 0 or point == self._top:
             above = side > 0 if side else point != 0
             return exactly(int(above != upper), digits, "support")
-        return certify(partial(self._tail, (point,), upper), digits, PROBABILITY)
+
+        def kernel(effort: Effort) -> Enclosure:
+            exact = self._exact_tail(point, upper)
+            return self._tail((point,), upper, effort) if exact is None else Enclosure(exact, "polynomial")
+
+        return certify(kernel, digits, PROBABILITY)
 
     def _inverse(self, q: Number, upper: bool, digits: int) -> Certified:
         level = rational(q, "q")

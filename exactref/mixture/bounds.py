@@ -16,7 +16,8 @@ from collections.abc import Callable
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import extra_bits, log2, rough
+from exactref.certified.balls import extra_bits, log2, rough, smaller
+from exactref.components.envelope import Envelope
 from exactref.mixture.model import Model
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -61,11 +62,14 @@ def _log_generating(model: Model) -> tuple[Callable[[float], float], float]:
     return log_phi, min([1e100, *edges])
 
 
-def _best_excess(model: Model, degree: int, least: float) -> float | None:
+def convergence_margin(model: Model) -> float:
+    """About the largest u for which Phi(1 + u) is finite."""
+    return _log_generating(model)[1]
+
+
+def _best_excess(model: Model, degree: int, least: float) -> float:
     """A u >= least that makes Phi(1 + u) (1 + u)^-(degree + 1) nearly smallest, by golden section."""
     log_phi, edge = _log_generating(model)
-    if not least < edge * (1 - 1e-6):
-        return None
 
     def objective(log_u: float) -> float:
         return log_phi(math.exp(log_u)) - (degree + 1) * math.log1p(math.exp(log_u))
@@ -91,21 +95,39 @@ def weight_beyond(model: Model, degree: int, growth: fmpq | int = 1) -> arb:
     Bound: take any t >= max(growth, 1). Nonnegative weights have sum w_kappa t^k <= Phi(t), which
         gives Phi(t) t^-(degree+1). Signed weights need more. On symmetric unitary matrices the
         phi_kappa are orthogonal with squared norm 1/d_kappa, and the d_kappa of degree k add up to
-        binom(k + q - 1, k), the dimension of the forms of degree k in q = p(p+1)/2 variables. So by
-        Parseval and Cauchy-Schwarz the |w_kappa| of degree k add up to at most
-        sqrt(binom(k + q - 1, k)) t^-k Phi(t), and those bounds fall at least geometrically.
+        N_k = binom(k + q - 1, k), the dimension of the forms of degree k in q = p(p+1)/2 variables.
+        By Parseval and Cauchy-Schwarz, the first bound then gains the factor sqrt(sum N_(degree+1+j) z^j),
+        with z = (growth / t)^2 < 1. In that sum N_(k+j) <= N_k N_j, and N_(k+1) / N_k falls with k.
     """
     if model.parts == 0:
         return arb(0)
-    q = model.p * (model.p + 1) // 2
-    widening = fmpq(degree + 1 + q, degree + 2) if model.signed else fmpq(1)
-    least = rough(growth * (1 + widening) / 2 - 1) + (0.5 / (degree + 2) if model.signed else 0)
-    excess = _best_excess(model, degree, max(least, 0))
-    if excess is None:
+    q, edge = model.p * (model.p + 1) // 2, convergence_margin(model)
+    least = max(rough(fmpq(growth) - 1), 0)
+    if not least < edge * (1 - 1e-5):
         return arb("inf")
-    t = max(1 + arb(excess).fmpq(), fmpq(growth))
+    if model.signed:
+        least = min(least + (1 + least) * q / (2 * degree + 4), (least + edge) / 2)
+    t = max(1 + arb(_best_excess(model, degree, least)).fmpq(), fmpq(growth))
     bound = generating_bound(model, t) / arb(t) ** (degree + 1)
     if model.signed:
-        gap = 1 - growth * arb(widening).sqrt() / t
-        bound = bound * arb.bin_uiui(degree + q, q - 1).sqrt() / gap if gap > 0 else arb("inf")
+        z = (growth / t) ** 2
+        gap = 1 - z * fmpq(degree + 1 + q, degree + 2)
+        total = smaller(1 / arb(1 - z) ** q, arb(1 / gap) if gap > 0 else arb("inf"))
+        bound *= (arb.bin_uiui(degree + q, q - 1) * total).sqrt()
+    return bound if bound.is_finite() else arb("inf")
+
+
+def enveloped_beyond(model: Model, degree: int, envelope: Envelope) -> arb:
+    """A bound on the sum of |w_kappa| envelope.size(k) over k > degree.
+
+    Bound: the envelope is log-concave, so it lies below the geometric sequence that touches it at any
+        degree. The one used touches it at the first degree tried where `weight_beyond` allows its ratio.
+    """
+    first = touch = degree + 1
+    allowed = 0.9 * convergence_margin(model)
+    while not rough(envelope.ratio(touch) - 1) < allowed:
+        touch += touch // 4 + 1
+    ratio = envelope.ratio(touch)
+    with extra_bits(touch.bit_length()):
+        bound = envelope.size(touch) / arb(ratio) ** (touch - first) * weight_beyond(model, degree, ratio)
     return bound if bound.is_finite() else arb("inf")

@@ -5,7 +5,8 @@ With B the binomial transform and phi_kappa = C_kappa / C_kappa(I),
     w_kappa = |Lambda|^-a (a)_kappa C_kappa(I)/k! * B[phi(-Lambda^-1) B[(-1)^|s| M_s / (a)_s]]_kappa,
     M_s = exp(-tr Omega/2) phi_s(Omega/2),  or  |I - P^2|^nu (nu)_s phi_s(P^2).
 
-Each is `common_factor` times a rational. They add up to 1, and none is negative when every ratio is at least 1.
+Each is `common_factor` times a rational. They add up to 1, and none is negative when every
+ratio is at least 1.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ def common_factor(model: Model) -> arb:
         return (total + model.nu * arb(math.prod((1 - r for r in model.rho2), start=fmpq(1))).log()).exp()
 
 
-def _times(first: Iterable[list[Scalar]], second: Iterable[list[Scalar]]) -> Iterator[list[Scalar]]:
+def times(first: Iterable[list[Scalar]], second: Iterable[list[Scalar]]) -> Iterator[list[Scalar]]:
     for left, right in zip(first, second, strict=False):
         yield [x * y for x, y in zip(left, right, strict=True)]
 
@@ -49,15 +50,15 @@ def weight_layers(model: Model, factor: Scalar) -> Iterator[list[Scalar]]:
 
     if not model.unequal:
         values = spherical_layers(model.shift, p, parts, one)
-        return _times(values, box_products(lambda c: (half + c) * shift_box(c), parts, factor, hooks=True))
+        return times(values, box_products(lambda c: (half + c) * shift_box(c), parts, factor, hooks=True))
     if not model.shift:
         values = spherical_layers(model.unequal, p, parts, one)
     else:
         signs = box_products(lambda c: -shift_box(c) / (a + c), parts, one)
-        laguerre = binomial_transform(_times(spherical_layers(model.shift, p, parts, one), signs), parts)
+        laguerre = binomial_transform(times(spherical_layers(model.shift, p, parts, one), signs), parts)
         inverse = spherical_layers([-1 / ratio for ratio in model.ratios], p, parts, one)
-        values = binomial_transform(_times(inverse, laguerre), parts)
-    return _times(values, box_products(lambda c: (half + c) * (a + c), parts, factor, hooks=True))
+        values = binomial_transform(times(inverse, laguerre), parts)
+    return times(values, box_products(lambda c: (half + c) * (a + c), parts, factor, hooks=True))
 
 
 def weight_loss(model: Model, degree: int) -> float:

@@ -1,0 +1,81 @@
+"""The arguments of the five laws, checked and put in a normal form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from flint import fmpq
+
+from exactref.certified.budget import MAX_P
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import Number, integer, positive, rational, rationals, shown
+from exactref.components.shape import Shape
+from exactref.mixture.model import Model
+
+Numbers: TypeAlias = Iterable[Number] | Number | None
+
+MAX_DF = 10**15
+
+
+def _degrees(value: Number, name: str) -> fmpq:
+    df = positive(value, name)
+    if df > MAX_DF:
+        raise DomainError(f"{name} must be at most 1e15; got {shown(value)}")
+    return df
+
+
+def _shift(values: Numbers, name: str, p: int) -> tuple[fmpq, ...]:
+    listed = () if values is None else rationals(values, name, p)
+    for value in listed:
+        if value < 0 or (name == "rho2" and value >= 1):
+            allowed = "at least 0 and below 1" if name == "rho2" else "0 or more"
+            raise DomainError(f"each value of {name} must be {allowed}; got {shown(value)}")
+    return tuple(sorted(value for value in listed if value != 0))
+
+
+def _ratios(values: Numbers, p: int) -> tuple[fmpq, ...]:
+    if values is None:
+        return (fmpq(1),) * p
+    listed = rationals(values, "cov_ratios", p)
+    if len(listed) != p:
+        raise DomainError(f"cov_ratios must have p = {p} values; got {len(listed)}")
+    return tuple(sorted(positive(value, "each value of cov_ratios") for value in listed))
+
+
+def checked_model(
+    p: int, df_h: Number, df_e: Number, omega: Numbers, rho2: Numbers, cov_ratios: Numbers
+) -> Model:
+    """The model that a law's arguments describe."""
+    size = integer(p, "p", 1, MAX_P)
+    hypothesis, error = _degrees(df_h, "df_h"), _degrees(df_e, "df_e")
+    if hypothesis.q != 1 and hypothesis < size - 1:
+        raise DomainError(f"df_h must be a whole number, or above p - 1 = {size - 1}; got {shown(df_h)}")
+    if error <= size - 1:
+        raise DomainError(f"df_e must be above p - 1 = {size - 1}; got {shown(df_e)}")
+    if omega is not None and rho2 is not None:
+        raise DomainError("omega and rho2 are different alternatives; give one of them, not both")
+    shifts = _shift(omega, "omega", size), _shift(rho2, "rho2", size)
+    model = Model(size, hypothesis / 2, (hypothesis + error) / 2, *shifts, _ratios(cov_ratios, size))
+    if len(model.shift) > model.s:
+        name = "omega" if model.omega else "rho2"
+        raise DomainError(
+            f"{name} may have at most df_h = {model.s} nonzero values; got {len(model.shift)} of them"
+        )
+    return model
+
+
+def null_shape(model: Model) -> Shape:
+    """The null law of the nonzero roots. When df_h < p, those two change places."""
+    m = model.a - fmpq(model.p + 1, 2) if model.s == model.p else fmpq(model.p - model.s - 1, 2)
+    return Shape(model.s, m, model.nu - model.a - fmpq(model.p + 1, 2))
+
+
+def degrees_from_smn(s: int, m: Number, n: Number) -> tuple[int, fmpq, fmpq]:
+    """p, df_h and df_e for the tables' parameters, taking p = s."""
+    size, exponents = integer(s, "s", 1, MAX_P), []
+    for name, value in (("m", m), ("n", n)):
+        exponents.append(rational(value, name))
+        if exponents[-1] <= -1:
+            raise DomainError(f"{name} must be above -1; got {shown(value)}")
+    return size, 2 * exponents[0] + size + 1, 2 * exponents[1] + size + 1

@@ -1,0 +1,130 @@
+"""Moments as summands of the mixture, and the bounds on their later components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from flint import arb, fmpq
+
+from exactref.algebra.partitions import count_up_to
+from exactref.certified.balls import extra_bits, smaller
+from exactref.components import moments, root_moments
+from exactref.components.envelope import Envelope, likelihood_envelope
+from exactref.components.ladder import ladder_cost
+from exactref.components.segment import power
+from exactref.components.shape import Cost, Layers, Shape
+from exactref.mixture.summation import Cut, Summand
+
+
+@dataclass(frozen=True)
+class _Moment(Summand):
+    """E_kappa[statistic^order], where the statistic is formed after multiplying each l/(1-l) by `scale`."""
+
+    shape: Shape
+    order: fmpq
+    scale: fmpq
+
+    def _bounded_rest(self, cut: Cut, top: int) -> arb:
+        """The rest for a statistic between 0 and `top`."""
+        bound = cut.beyond * arb(top) ** int(self.order.p)
+        if cut.null is not None:
+            bound = smaller(bound, cut.under(likelihood_envelope(self.shape, cut.null, cut.model.parts)))
+        return cut.signed_range(bound)
+
+
+class PillaiMoment(_Moment):
+    """Of V. `scale` is at most 1, and is 1 for more than two roots."""
+
+    method: ClassVar[str] = "beta moments"
+
+    def cost(self, degree: int, parts: int) -> Cost:
+        if self.shape.s <= 2:
+            return moments.few_root_cost(self.shape, self.order, self.scale, degree, parts)
+        operations, loss = ladder_cost(self.shape, degree, parts)
+        return Cost(operations * (1 + int(self.order.p) / (degree + 25)), loss)
+
+    def layers(self, degree: int, parts: int) -> Layers:
+        with extra_bits(self.cost(degree, parts).loss):
+            if self.shape.s <= 2:
+                return moments.few_root_moments(self.shape, False, self.order, self.scale, degree, parts)
+            return moments.pillai_power_moments(self.shape, int(self.order.p), degree, parts)
+
+    def rest(self, cut: Cut) -> arb:
+        return self._bounded_rest(cut, self.shape.s)
+
+
+class WilksMoment(_Moment):
+    """Of W, for any order above -(n + 1). `scale` is at most 1, and is 1 for more than two roots."""
+
+    method: ClassVar[str] = "beta moments"
+
+    def cost(self, degree: int, parts: int) -> Cost:
+        if self.scale == 1:
+            return Cost(10 * count_up_to(degree, parts), 0)
+        return moments.few_root_cost(self.shape, self.order, self.scale, degree, parts)
+
+    def layers(self, degree: int, parts: int) -> Layers:
+        if self.scale == 1:
+            return moments.wilks_moments(self.shape, self.order, degree, parts)
+        with extra_bits(self.cost(degree, parts).loss):
+            return moments.few_root_moments(self.shape, True, self.order, self.scale, degree, parts)
+
+    def rest(self, cut: Cut) -> arb:
+        """Bound: W lies between |I - L| and the smaller of 1 and |I - L| / scale^s. The moment of |I - L|
+        gains the factor (nu + content) / (nu + order + content) with each box, which is below 1 if order > 0.
+        """
+        shape, parts = self.shape, cut.model.parts
+        plain = moments.log_wilks_moment(shape, self.order).exp()
+        if self.order > 0:
+            largest = smaller(arb(1), plain * power(self.scale, -shape.s * self.order))
+            return cut.signed_range(cut.beyond * largest)
+        base = shape.nu + self.order - fmpq(parts - 1, 2)
+        return cut.signed_range(cut.under(Envelope(plain, base, -self.order, parts)))
+
+
+class HotellingMoment(_Moment):
+    """Of U, for a whole order below n + 1."""
+
+    method: ClassVar[str] = "inverse Wishart moments"
+
+    def cost(self, degree: int, parts: int) -> Cost:
+        order = int(self.order.p)
+        start = count_up_to(order, min(order, self.shape.s))
+        return Cost(60 * start + count_up_to(degree, parts) * parts * (30 + degree), 0)
+
+    def layers(self, degree: int, parts: int) -> Layers:
+        factor = power(self.scale, self.order)
+        found = moments.hotelling_moments(self.shape, int(self.order.p), degree, parts)
+        return [[value * factor for value in values] for values in found]
+
+    def rest(self, cut: Cut) -> arb:
+        bound = cut.under(moments.hotelling_envelope(self.shape, self.order))
+        return cut.signed_range(bound * power(self.scale, self.order))
+
+
+@dataclass(frozen=True)
+class RootMoment(_Moment):
+    """Of a single root, or of its ratio l/(1-l)."""
+
+    index: int
+    ratio: bool
+    method: ClassVar[str] = "trapezoid rule"
+
+    def cost(self, degree: int, parts: int) -> Cost:
+        order = int(self.order.p)
+        return root_moments.root_moments_cost(self.shape, self.index, order, self.ratio, degree, parts)
+
+    def layers(self, degree: int, parts: int) -> Layers:
+        order = int(self.order.p)
+        with extra_bits(self.cost(degree, parts).loss):
+            return root_moments.root_moments(
+                self.shape, self.index, order, self.scale, self.ratio, degree, parts
+            )
+
+    def rest(self, cut: Cut) -> arb:
+        if not self.ratio:
+            return self._bounded_rest(cut, 1)
+        if cut.null is None:
+            return cut.signed_range(arb("inf"))
+        return cut.signed_range(cut.under(root_moments.root_envelope(self.shape, cut.null, self.order)))

@@ -1,0 +1,68 @@
+"""What is exactly rational under every model, because it is a moment of S1 times one of S2^-1.
+
+With M_sigma = phi_sigma(Omega/2), or (nu)_sigma phi_sigma(P^2 (I - P^2)^-1) for canonical correlations,
+
+    E[phi_delta(S1 Sigma2^-1 / 2)] = phi_delta(Lambda) (a)_delta sum binom(delta, sigma) M_sigma / (a)_sigma.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+
+from flint import fmpq, fmpq_poly
+
+from exactref.algebra.partitions import box_products, count_up_to
+from exactref.algebra.transform import binomial_transform
+from exactref.algebra.values import spherical_layers, spherical_operations
+from exactref.certified.budget import afford, checkpoint
+from exactref.components.moments import inverse_scales
+from exactref.components.shape import Shape
+from exactref.mixture.model import Model
+from exactref.mixture.weights import times
+
+
+def _mean_shift(model: Model) -> Sequence[fmpq]:
+    return [value / (1 - value) for value in model.rho2] or model.shift
+
+
+def hotelling_moment(model: Model, shape: Shape, order: int) -> fmpq:
+    """E[U^order] for order < n + 1: the sum over the partitions delta of `order` of E[C_delta(S1 S2^-1)]."""
+    p, parts, one = model.p, min(shape.s, order), fmpq(1)
+    ratios = [ratio / model.ratios[0] for ratio in model.ratios]
+    unequal, shift = len(set(ratios)) > 1, _mean_shift(model)
+    height = sum(x.height_bits() + 4 for x in (model.a, shape.n, *shift, *(ratios if unequal else ())))
+    work = count_up_to(order, parts) * (40 + bool(shift) * parts * (30 + order))
+    work += spherical_operations(order, len(shift), parts) + unequal * spherical_operations(order, p, parts)
+    afford("this moment", seconds=work * 3e-7 * (1 + (order * height / 3000) ** 1.5))
+    values = inverse_scales(shape, order, one)
+    if shift:
+        scales = box_products(lambda c: (model.nu + c if model.rho2 else 1) / (model.a + c), parts, one)
+        laguerre = binomial_transform(times(spherical_layers(shift, p, parts, one), scales), parts)
+        values = next(times([values], islice(laguerre, order, None)))
+    if unequal:
+        values = next(times([values], islice(spherical_layers(ratios, p, parts, one), order, None)))
+    return sum(values, fmpq(0)) * model.ratios[0] ** order
+
+
+def pole_residues(model: Model, count: int) -> list[fmpq]:
+    """The limits of n E[e_j(S1 S2^-1)] as n tends to 0, for j = 1..count, with e_j the elementary function.
+
+    At n = 0 the largest ratio exceeds y with probability near the first of these over y. Likewise, 1/W is the
+    sum of all the e_j, and exceeds y with probability near the sum of all s of these over y.
+    """
+
+    def elementary(values: Sequence[fmpq]) -> fmpq_poly:
+        return math.prod((fmpq_poly([1, value]) for value in values), start=fmpq_poly([1]))
+
+    ratios, shift = elementary(model.ratios), elementary(_mean_shift(model))
+    means, scale, factor, found = [fmpq(1)], fmpq(1), fmpq(1), []
+    for j in range(1, count + 1):
+        checkpoint()
+        content = fmpq(1 - j, 2)
+        scale *= (model.nu + content if model.rho2 else 1) / (model.a + content)
+        means.append(scale * shift[j] / math.comb(model.p, j))
+        factor *= (model.a + content) / (-content if j > 1 else 1)
+        found.append(ratios[j] * factor * sum((x * math.comb(j, i) for i, x in enumerate(means)), fmpq(0)))
+    return found
