@@ -73,7 +73,7 @@ def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
 
     def wrapper(**given: Any) -> None:
         if law:
-            given[law] = LawOptions(**{name: given.get(name) for name in law_options})
+            given[law] = LawOptions(**{name: given[name] for name in law_options})
         try:
             with LimitOptions(**{name: given[name] for name in limit_options}).applied():
                 command(**{name: given[name] for name in own})

@@ -44,6 +44,19 @@ Statistic = Annotated[
         metavar="STATISTIC", help="hotelling, pillai, wilks, roy, root:I (1 is the smallest), ncf or ncbeta."
     ),
 ]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", metavar="N", min=1, max=1024, help="Worker processes; by default one for each core."
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="The file's encoding, if it is detected wrongly."),
+]
+DecimalMark = Annotated[
+    str | None, typer.Option("--decimal", metavar="point|comma", help="The file's decimal mark, if in doubt.")
+]
 
 P = Annotated[str | None, _option("--p", "P", _MANOVA, "Number of responses.")]
 DfH = Annotated[str | None, _option("--df-h", "DF", _MANOVA, "Degrees of freedom of the hypothesis.")]

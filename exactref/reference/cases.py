@@ -75,6 +75,12 @@ def build_law(statistic: str, parameters: Mapping[str, Any], *, spell: Callable[
     return law
 
 
+def label(case: Mapping[str, str]) -> str:
+    """A row's case on one line, such as "cdf pillai 0.5 p=2 df_h=3 df_e=13 omega=0,1"."""
+    request = [case[name] for name in REQUIRED_COLUMNS if case.get(name)]
+    return " ".join(request + [f"{n}={','.join(case[n].split())}" for n in LAW_COLUMNS if case.get(n)])
+
+
 class Case(NamedTuple):
     """One request: `quantity` of `law` at the argument `x`."""
 

@@ -1,0 +1,121 @@
+"""`exactref audit`."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from exactref.cli.common import DecimalMark, Encoding, Jobs, Json
+from exactref.cli.output import note, print_json, print_table, progress, say
+from exactref.reference.audit import AUDIT_COLUMNS, Finding, audit, summarise
+from exactref.reference.case_file import CaseFile
+from exactref.reference.cases import label
+from exactref.reference.comparison import DEFAULT_RTOL, checked_tolerance
+from exactref.tables import CsvWriter, atomic_text
+
+
+class Inputs(StrEnum):
+    """How the audited program read its inputs."""
+
+    DECIMAL = "decimal"
+    DOUBLE = "double"
+
+
+def _as_json(cases: CaseFile, finding: Finding) -> dict[str, Any]:
+    return {
+        "line": finding.row.line,
+        "input": cases.named(finding.row),
+        "certified": finding.certified,
+        "passed": finding.verdict.passed,
+        **finding.verdict._asdict(),
+        "error": finding.error,
+    }
+
+
+def _print_report(findings: Sequence[Finding], summary: dict[str, Any], top: int) -> None:
+    listed = findings[:top]
+    if listed:
+        print_table(
+            ["line", "status", "rel. error", "digits", "ulps", "theirs", "certified", "case"],
+            (
+                [f.row.line, *f.verdict, f.theirs, f.certified and f.certified["value"], label(f.row.case)]
+                for f in listed
+            ),
+            right=["line", "rel. error", "digits", "ulps"],
+        )
+        if len(findings) > top:
+            say(f"and {len(findings) - top:,} more; --top, --out or --json shows them")
+        for finding in listed:
+            if finding.error:
+                say(f"line {finding.row.line}: {finding.error}")
+        say()
+    for name in ("worst", "median"):
+        if found := summary[name]:
+            say(
+                f"{name}: relative error {found['relative_error']}, "
+                f"correct digits {found['correct_digits']}, ulps {found['ulps']}"
+            )
+    counts = ", ".join(f"{count:,} {status}" for status, count in summary["statuses"].items())
+    say(f"{summary['passed']:,} of {summary['rows']:,} rows pass: {counts}")
+
+
+def command(
+    file: Annotated[
+        str, typer.Argument(metavar="THEIRS.csv", help="Cases with a value each, or - for standard input.")
+    ],
+    rtol: Annotated[str, typer.Option("--rtol", metavar="R", help="Relative error allowed.")] = DEFAULT_RTOL,
+    atol: Annotated[str, typer.Option("--atol", metavar="A", help="Absolute error allowed besides.")] = "0",
+    inputs: Annotated[
+        Inputs,
+        typer.Option("--inputs", help="Whether the program took 0.1 as one tenth or as the nearest double."),
+    ] = Inputs.DECIMAL,
+    printed: Annotated[
+        bool, typer.Option("--printed", help="Judge only the digits printed: allow half a unit of the last.")
+    ] = False,
+    column: Annotated[
+        str, typer.Option("--column", metavar="NAME", help="The column of their values.")
+    ] = "value",
+    top: Annotated[int, typer.Option("--top", metavar="N", min=0, help="How many rows to show.")] = 20,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Write every row's findings as CSV.")
+    ] = None,
+    jobs: Jobs = None,
+    encoding: Encoding = None,
+    decimal: DecimalMark = None,
+    as_json: Json = False,
+) -> None:
+    """Judge another program's values against certified ones, the worst first.
+
+    The exit status is 1 if any row is past the tolerance or cannot be judged.
+
+    \b
+    quantity,statistic,x,df1,df2,nc,value
+    sf,ncf,4.5,2,6,4,0.3000417
+
+    \b
+    exactref audit theirs.csv --inputs double --rtol 1e-13
+    exactref audit table.csv --printed
+    """
+    tolerance = checked_tolerance(rtol, atol, printed)
+    cases = CaseFile(file, also=column, encoding=encoding, decimal=decimal)
+    if out is not None:
+        cases.check_output(out)
+    for text in cases.notes:
+        note(f"note: {text}")
+    with progress("cases", cases.count()) as advance:
+        doubles = inputs is Inputs.DOUBLE
+        findings = audit(cases, column, tolerance, doubles=doubles, jobs=jobs, advance=advance)
+    summary = summarise(findings)
+    if out is not None:
+        with atomic_text(out) as stream:
+            writer = CsvWriter(stream)
+            writer.writerow(cases.header_with(AUDIT_COLUMNS))
+            writer.writerows(finding.cells() for finding in findings)
+    if as_json:
+        print_json({"summary": summary, "rows": [_as_json(cases, finding) for finding in findings]})
+    else:
+        _print_report(findings, summary, top)
+    if summary["failed"]:
+        raise typer.Exit(1)
