@@ -1,0 +1,42 @@
+"""The options of the subcommands that read a data file."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(name: str, metavar: str, text: str, panel: str = "Model") -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+_FILE = "Reading the file"
+
+Data = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="DATA",
+        help="A table with a header; iris for Fisher's iris data; - for standard input.",
+        show_default=False,
+    ),
+]
+Response = Annotated[list[str] | None, _option("--response", "COLUMNS", "The responses, as a,b,c.")]
+Test = Annotated[list[str] | None, _option("--test", "TERMS", "The tested columns; x:y is an interaction.")]
+Adjust = Annotated[list[str] | None, _option("--adjust", "TERMS", "The terms that are fitted first.")]
+Factor = Annotated[
+    list[str] | None, _option("--factor", "COLUMNS", "Numeric columns to take as factors, like text columns.")
+]
+DropMissing = Annotated[
+    bool,
+    typer.Option("--drop-missing", help="Leave out incomplete rows, and say which.", rich_help_panel=_FILE),
+]
+Encoding = Annotated[str | None, _option("--encoding", "NAME", "The encoding, if not as detected.", _FILE)]
+Decimal = Annotated[str | None, _option("--decimal", "MARK", "point or comma, where it is ambiguous.", _FILE)]
+MaxAssignments = Annotated[
+    int,
+    typer.Option(
+        "--max-assignments",
+        metavar="N",
+        min=0,
+        help="The most assignments to enumerate for the exact p-value.",
+    ),
+]

@@ -1,0 +1,41 @@
+"""A certified tail of a law at a statistic that is irrational, or rational and very long."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flint import arb, fmpq
+
+from exactref.certified.balls import precision
+from exactref.certified.driver import PROBABILITY, Effort, Enclosure, certify
+from exactref.certified.value import Certified
+from exactref.distributions.law import Law
+
+_SHORT_BITS = 256
+
+
+def tail_at(law: Law, statistic: Callable[[], arb | fmpq], upper: bool, digits: int) -> Certified:
+    """P(X > x), or P(X <= x), where `statistic()` is x or encloses it at the working precision.
+
+    Domain: an x that is given as a ball must lie strictly inside the support.
+    Bound: the law encloses its tail at every point of a rational bracket of x. The bracket narrows
+        with the effort, and is always much shorter than its distance from the ends of the support.
+    """
+    with precision(64):
+        x = statistic()
+    top = law._top
+    if isinstance(x, fmpq) and (x.height_bits() <= _SHORT_BITS or x <= 0 or (top is not None and x >= top)):
+        return law.sf(x, digits) if upper else law.cdf(x, digits)
+
+    def kernel(effort: Effort) -> Enclosure:
+        wanted = bits = effort.bits + effort.extra + 16
+        while True:
+            with precision(bits + 8):
+                ball = arb(statistic())
+                low, high = ball.lower().fmpq(), ball.upper().fmpq()
+            room = low if top is None else min(low, top - high)
+            if room > (high - low) * 2 ** (wanted - 8):
+                return law._tail((low, high), upper, effort)
+            bits *= 2
+
+    return certify(kernel, digits, PROBABILITY)
