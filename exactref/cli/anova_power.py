@@ -1,0 +1,151 @@
+"""`exactref anova-power`: the one-way F test under skewness and kurtosis."""
+
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from exactref.certified.driver import exactly
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import to_fmpq
+from exactref.certified.value import Certified, SeriesRow
+from exactref.cli.common import Digits, Json, split_list
+from exactref.cli.output import note, print_json, print_table, say, working
+from exactref.designs.edgeworth import CAVEAT, MAX_GROUPS, SERIES_QUANTITIES, EdgeworthAnova, EdgeworthWarning
+
+_DESIGN, _ERRORS, _OUTPUT = "Design", "Errors", "What to compute"
+_MEANINGS = {
+    "power": "probability of rejecting",
+    "size": "the same, with equal means",
+    "normal_power": "power with normal errors",
+    "critical": "critical value of F",
+    "p0": "probability of accepting with normal errors",
+    "p_l3": "its correction per unit of skewness",
+    "p_l4": "per unit of kurtosis",
+    "p_l33": "per unit of skewness^2",
+    "pdf": "density of F at --at",
+    "cdf": "probability that F is at most --at",
+    "sf": "probability that F exceeds it",
+}
+_AT_POINT = ("pdf", "cdf", "sf")
+
+
+def _option(name: str, metavar: str, panel: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _design(
+    sizes: str, groups: int | None, effects: str | None, phi: str | None, case: str | None, *errors: str
+) -> EdgeworthAnova:
+    counts = split_list(sizes, "--sizes")
+    means = None if effects is None else split_list(effects, "--effects")
+    if phi is not None and means is not None:
+        raise DomainError("give --effects or --phi, not both")
+    if phi is None and case is not None:
+        raise DomainError("--case says how --phi is spread over the groups, so it needs --phi")
+    listed = len(counts) if len(counts) > 1 or means is None else len(means)
+    if groups is not None and listed not in (1, groups):
+        raise DomainError(f"--groups is {groups}, but {listed} groups are listed")
+    if groups is None and listed == 1:
+        raise DomainError("one size does not say how many groups there are; list them all, or give --groups")
+    if phi is None:
+        return EdgeworthAnova(counts * (groups or 1) if len(counts) == 1 else counts, means, *errors)
+    if len(set(counts)) > 1:
+        raise DomainError("--phi needs equal --sizes; give --effects for unequal groups")
+    return EdgeworthAnova.from_phi(groups or listed, counts[0], phi, case or "a", *errors)
+
+
+def _values(
+    design: EdgeworthAnova, alpha: str, at: str | None, digits: int, route: str
+) -> dict[str, Certified]:
+    values = {
+        "power": design.power(alpha, digits, route=route),
+        "size": design.size(alpha, digits, route=route),
+        "normal_power": design.normal.power(alpha, digits),
+        "critical": design.critical(alpha, digits),
+        **design.terms(alpha, digits, route=route)._asdict(),
+    }
+    if at is not None:
+        values["pdf"] = design.pdf(at, digits)
+        values["cdf"] = design.cdf(at, digits, route=route)
+        values["sf"] = design.sf(at, digits, route=route)
+    return values
+
+
+def command(
+    sizes: Annotated[str, _option("--sizes", "LIST", _DESIGN, "Group sizes, as 2,3,7; or one size for all.")],
+    alpha: Annotated[str, typer.Argument(metavar="ALPHA", help="The nominal level of the test.")] = "0.05",
+    effects: Annotated[
+        str | None, _option("--effects", "LIST", _DESIGN, "Group means, in standard deviations of the error.")
+    ] = None,
+    groups: Annotated[
+        int | None,
+        typer.Option(
+            "--groups", metavar="K", min=2, max=MAX_GROUPS, help="Number of groups.", rich_help_panel=_DESIGN
+        ),
+    ] = None,
+    phi: Annotated[
+        str | None, _option("--phi", "PHI", _DESIGN, "sqrt(noncentrality / groups), in place of --effects.")
+    ] = None,
+    case: Annotated[
+        str | None,
+        _option(
+            "--case", "CASE", _DESIGN, "With --phi: a (two halves; the default), b1 (one high), b2 (one low)."
+        ),
+    ] = None,
+    skewness: Annotated[str, _option("--skewness", "L3", _ERRORS, "Standardised third cumulant.")] = "0",
+    kurtosis: Annotated[
+        str, _option("--kurtosis", "L4", _ERRORS, "Excess kurtosis, 0 for the normal.")
+    ] = "0",
+    at: Annotated[
+        str | None, _option("--at", "X", _OUTPUT, "Add the density and both tails of F at X.")
+    ] = None,
+    route: Annotated[
+        str, _option("--route", "ROUTE", _OUTPUT, "poisson, or tang: a finite series for even error df.")
+    ] = "poisson",
+    series: Annotated[
+        str | None,
+        _option(
+            "--series", "QUANTITY", _OUTPUT, f"Show the series of one of: {', '.join(SERIES_QUANTITIES)}."
+        ),
+    ] = None,
+    degree: Annotated[int | None, _option("--degree", "K", _OUTPUT, "Stop --series at this term.")] = None,
+    digits: Digits = 30,
+    as_json: Json = False,
+) -> None:
+    """Power and true size of the one-way F test when the errors have skewness or kurtosis.
+
+    The digits certify Srivastava's Edgeworth expansion, not the true power.
+
+    \b
+    exactref anova-power 0.05 --sizes 2,3,7 --effects 1.5,-0.5,0 --skewness 0.5 --kurtosis 1.5
+    exactref anova-power 0.05 --sizes 3 --groups 5 --phi 1.5 --case b1 --kurtosis 2 --json
+    exactref anova-power 0.01 --sizes 8 --effects 0,0,1 --kurtosis 1 --series power --digits 6
+    """
+    if series is None and degree is not None:
+        raise DomainError("--degree cuts a series, so it needs --series")
+    if series is not None and route != "poisson":
+        raise DomainError("--series shows the Poisson mixture, so it takes no other --route")
+    if series is not None and (series in _AT_POINT) != (at is not None):
+        raise DomainError(f"--series needs --at for {', '.join(_AT_POINT)}, and for no other quantity")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", EdgeworthWarning)
+        design = _design(sizes, groups, effects, phi, case, skewness, kurtosis)
+    with working("the Edgeworth expansion"):
+        values = _values(design, alpha, at, digits, route) if series is None else {}
+        rows = [] if series is None else design.series(series, alpha if at is None else at, degree, digits)
+    for warning in caught:
+        note(f"warning: {warning.message}")
+    law = design.normal
+    if as_json:
+        result = values if series is None else {"quantity": series, "rows": [row._asdict() for row in rows]}
+        shape = {"is_density": design.is_density, "is_unimodal": design.is_unimodal, "caveat": CAVEAT}
+        print_json({"df1": int(law.df1), "df2": int(law.df2), "nc": law.nc, **result, **shape})
+        return
+    title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
+    if series is None:
+        lines = [(name, value, _MEANINGS[name]) for name, value in values.items()]
+        print_table(("quantity", "value", "meaning"), lines, title=title)
+    else:
+        print_table(SeriesRow._fields, rows, title=f"{title}: series of {series}", right=["k"])
+    say(CAVEAT)
