@@ -10,14 +10,13 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
-from exactref.certified.budget import MAX_DIGITS
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, infinite_sign, rational, to_fraction
 from exactref.certified.value import nearest_double
 from exactref.reference.batch import Refusal, run_rows
 from exactref.reference.case_file import CaseFile, CaseRow
 from exactref.reference.cases import Case, parse_case
-from exactref.reference.comparison import Tolerance, Verdict, digits_needed, judge, read_claim
+from exactref.reference.comparison import Tolerance, Verdict, judge_case, read_claim
 
 AUDIT_COLUMNS = ("certified", "status", "relative_error", "correct_digits", "ulps", "error")
 NOT_JUDGED = "not judged"
@@ -54,11 +53,7 @@ def _audit_case(
     claim = read_claim(task[1], double=doubles and not tolerance.printed)
     if _is_infinite_quantile(case):
         return Verdict({"inf": "ok", "number": "inaccurate"}.get(claim.kind, claim.kind)), None
-    for factor in (1, 2, 4):
-        truth = case.evaluate(min(factor * digits_needed(claim, tolerance), MAX_DIGITS))
-        verdict = judge(claim, truth, tolerance, case.quantity)
-        if verdict.status != "undecided":
-            break
+    verdict, truth = judge_case(claim, case, tolerance)
     return verdict, truth.to_json()
 
 

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import shown
+from exactref.certified.numbers import shown, to_fraction
+from exactref.certified.value import Certified, nearest_double
 
 if TYPE_CHECKING:
     from exactref.certified.numbers import Number
-    from exactref.certified.value import Certified
     from exactref.distributions.law import Law
 
 QUANTITIES = ("cdf", "sf", "pdf", "ppf", "isf", "pvalue", "critical", "power", "moment")
+PROBABILITIES = ("cdf", "sf", "pvalue", "power")
 LIST_COLUMNS = ("omega", "rho2", "cov_ratios")
 LAW_COLUMNS = ("p", "df_h", "df_e", *LIST_COLUMNS, "ratio", "df1", "df2", "a", "b", "nc")
 REQUIRED_COLUMNS = ("quantity", "statistic", "x")
 COLUMNS = (*REQUIRED_COLUMNS, *LAW_COLUMNS)
+MODELS = ("null", "omega", "rho2", "cov_ratios", "omega+cov_ratios", "rho2+cov_ratios")
 
 
 class _Family(NamedTuple):
@@ -37,6 +40,7 @@ _FAMILIES = {
     "ncf": _Family("noncentral", "NoncentralF", ("df1", "df2"), ("nc",)),
     "ncbeta": _Family("noncentral", "NoncentralBeta", ("a", "b"), ("nc",)),
 }
+STATISTICS = tuple(_FAMILIES)
 _SMN = ("s", "m", "n")
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
@@ -75,18 +79,68 @@ def build_law(statistic: str, parameters: Mapping[str, Any], *, spell: Callable[
     return law
 
 
+def chosen_names(given: str | Iterable[str] | None, allowed: Sequence[str], what: str) -> tuple[str, ...]:
+    """One name, several, or with None all that are `allowed`."""
+    names = tuple(allowed) if given is None else (given,) if isinstance(given, str) else tuple(given)
+    if not names or any(name not in allowed for name in names):
+        raise DomainError(f"{what} must be one or more of {', '.join(allowed)}; got {shown(given)}")
+    return names
+
+
 def label(case: Mapping[str, str]) -> str:
     """A row's case on one line, such as "cdf pillai 0.5 p=2 df_h=3 df_e=13 omega=0,1"."""
     request = [case[name] for name in REQUIRED_COLUMNS if case.get(name)]
     return " ".join(request + [f"{n}={','.join(case[n].split())}" for n in LAW_COLUMNS if case.get(n)])
 
 
-class Case(NamedTuple):
-    """One request: `quantity` of `law` at the argument `x`."""
+def statistic_of(law: Law) -> str:
+    """The name of a law's statistic, with "root" for every index."""
+    for name, family in _FAMILIES.items():
+        if type(law).__name__ == family.name:
+            return name
+    raise DomainError(f"law must be the law of one of {', '.join(_FAMILIES)}; got {shown(law)}")
+
+
+def model_of(law: Law) -> str:
+    """One of `MODELS`: which parts of the alternative a law has. The `nc` of ncf and ncbeta is an omega."""
+    given = law._arguments()
+    parts = ["omega"] if given.get("nc") else [name for name in LIST_COLUMNS if given.get(name)]
+    return "+".join(parts) or "null"
+
+
+def plain_parameters(law: Law) -> dict[str, Any]:
+    """A law's keyword arguments as ints and floats, with each list padded with zeros to p values."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, int):
+            return value
+        return int(value.p) if value.q == 1 else nearest_double(to_fraction(value))
+
+    given: dict[str, Any] = law._arguments()
+    return {
+        name: [*map(plain, value), *[0] * (given["p"] - len(value))] if name in LIST_COLUMNS else plain(value)
+        for name, value in given.items()
+    }
+
+
+@dataclass(frozen=True)
+class Case:
+    """One request: `quantity` of `law` at the argument `x`. `value` is the answer, if it was stored."""
 
     quantity: str
     law: Law
     x: Number
+    value: Certified | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def statistic(self) -> str:
+        """hotelling, pillai, wilks, roy, root, ncf or ncbeta."""
+        return statistic_of(self.law)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The law's keyword arguments as ints and floats, for a double-precision routine."""
+        return plain_parameters(self.law)
 
     def evaluate(self, digits: int = 30) -> Certified:
         """The certified answer."""

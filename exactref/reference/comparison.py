@@ -9,17 +9,19 @@ from __future__ import annotations
 import math
 import re
 from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 from flint import fmpq
 
+from exactref.certified.budget import MAX_DIGITS
 from exactref.certified.decimals import decimal_string, round_decimal
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import rational, shown, to_fmpq
 from exactref.certified.value import Certified
+from exactref.reference.cases import PROBABILITIES, Case
 
 DEFAULT_RTOL = "1e-12"
-PROBABILITIES = ("cdf", "sf", "pvalue", "power")
 PASSING = ("ok", "underflow", "overflow")
 
 _TWO = fmpq(2)
@@ -113,16 +115,20 @@ def _ulp(size: fmpq) -> fmpq:
     return _TWO ** (exponent - int(size < _TWO**exponent) - 52)
 
 
-def _measured(status: str, error: fmpq, size: fmpq, digits: int) -> Verdict:
-    def short(value: fmpq) -> str:
-        return decimal_string(value, 3, "up", trim=True)
+def _short(error: fmpq) -> str:
+    return decimal_string(error, 3, "up", trim=True)
 
-    if error == 0:
+
+def _measured(status: str, value: fmpq, ends: tuple[fmpq, fmpq], digits: int) -> Verdict:
+    """The errors at their largest, which is at an end: value / t is monotone where t keeps its sign."""
+    if ends == (value, value):
         return Verdict(status, "0", digits, "0")
-    if size == 0:
-        return Verdict(status, None, 0, short(error / _ulp(size)))
-    correct = round_decimal(size / error, 1, "down")[1]
-    return Verdict(status, short(error / size), min(max(correct, 0), digits), short(error / _ulp(size)))
+    least = max(ends[0], -ends[1], fmpq(0))
+    ulps = _short(max(abs(value - end) for end in ends) / _ulp(least))
+    if least == 0:
+        return Verdict(status, None, 0, ulps)
+    error = max(abs(value / end - 1) for end in ends)
+    return Verdict(status, _short(error), min(max(round_decimal(1 / error, 1, "down")[1], 0), digits), ulps)
 
 
 def judge(claim: Claim, truth: Certified, tolerance: Tolerance, quantity: str | None = None) -> Verdict:
@@ -145,7 +151,7 @@ def judge(claim: Claim, truth: Certified, tolerance: Tolerance, quantity: str | 
         status = "false zero" if value == 0 else "inaccurate"
     else:
         status = "undecided"
-    return _measured(status, farthest, least, truth.digits)
+    return _measured(status, value, (lower, upper), truth.digits)
 
 
 def _is_double(claim: Claim) -> bool:
@@ -153,8 +159,14 @@ def _is_double(claim: Claim) -> bool:
     return claim.digits <= _DOUBLE_DIGITS and abs(claim.number) > _LEAST_DOUBLE / 2
 
 
-def digits_needed(claim: Claim, tolerance: Tolerance) -> int:
-    """Digits of the truth that measure the claim's error well, and will seldom leave it undecided."""
+def judge_case(claim: Claim, case: Case, tolerance: Tolerance) -> tuple[Verdict, Certified]:
+    """The verdict on a claim, and the truth, computed to more digits while the verdict is undecided."""
     rtol = tolerance.rtol
     asked = math.ceil((rtol.q.bit_length() - rtol.p.bit_length()) * math.log10(2)) if rtol else 0
-    return max(claim.digits, asked, _DOUBLE_DIGITS) + 5
+    digits = max(claim.digits, asked, _DOUBLE_DIGITS) + 5
+    computed = (case.evaluate(min(factor * digits, MAX_DIGITS)) for factor in (1, 2, 4))
+    for truth in chain([case.value] if case.value else [], computed):
+        verdict = judge(claim, truth, tolerance, case.quantity)
+        if verdict.status != "undecided":
+            break
+    return verdict, truth

@@ -1,0 +1,22 @@
+"""Helpers for testing another implementation against exactref.
+
+Hypothesis and pytest are imported only by the functions that need them.
+"""
+
+from exactref.reference.cases import Case
+from exactref.testing.invariants import check_lemma_6, check_reductions, check_total_probability
+from exactref.testing.matching import assert_matches, reference_params, reference_values
+from exactref.testing.strategies import arguments, cases, laws
+
+__all__ = [
+    "Case",
+    "arguments",
+    "assert_matches",
+    "cases",
+    "check_lemma_6",
+    "check_reductions",
+    "check_total_probability",
+    "laws",
+    "reference_params",
+    "reference_values",
+]

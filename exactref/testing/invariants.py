@@ -1,0 +1,188 @@
+"""Identities that every correct implementation obeys, as checks on someone else's function.
+
+The function is called as f(x, **parameters), with the keyword arguments of the law's class as ints
+and floats; a keyword that the given law does not use is never passed. The law supplies the
+parameters and the points. A broken identity raises `AssertionError` with both calls.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import Number, rational, to_fraction
+from exactref.reference.cases import LIST_COLUMNS, build_law, plain_parameters, statistic_of
+from exactref.reference.points import point
+
+if TYPE_CHECKING:
+    from exactref.distributions.law import Law
+
+Function = Callable[..., Any]
+
+_SPREADS = (-4, -2, -1, -0.5, 0, 0.5, 1, 2, 4)
+_DEFAULT_ATOL = 1e-9
+
+
+class _Value(NamedTuple):
+    """A number, and how it was obtained."""
+
+    number: float
+    source: str
+
+    def __str__(self) -> str:
+        return f"{self.source} = {self.number!r}"
+
+
+def _call(function: Function, name: str, x: float, parameters: dict[str, Any]) -> _Value:
+    copies = {key: list(value) if key in LIST_COLUMNS else value for key, value in parameters.items()}
+    listed = "".join(f", {key}={value}" for key, value in parameters.items())
+    return _Value(float(function(x, **copies)), f"{name}({x!r}{listed})")
+
+
+def _complement(value: _Value) -> _Value:
+    return _Value(1 - value.number, f"1 - {value.source}")
+
+
+def _require(holds: bool, identity: str, *values: _Value) -> None:
+    __tracebackhide__ = True
+    if not holds:
+        raise AssertionError("\n  ".join([f"violated: {identity}", *map(str, values)]))
+
+
+def _require_equal(identity: str, first: _Value, second: _Value, atol: float) -> None:
+    __tracebackhide__ = True
+    _require(abs(first.number - second.number) <= atol, f"{identity} (atol={atol})", first, second)
+
+
+def _points(law: Law) -> list[float]:
+    return sorted({point(law, z) for z in _SPREADS})
+
+
+def _certified_cdf(law: Law, x: Number) -> _Value:
+    return _Value(float(law.cdf(x, 17)), f"{law!r}.cdf({x})")
+
+
+def check_total_probability(
+    cdf: Function, law: Law, *, sf: Function | None = None, atol: float = _DEFAULT_ATOL
+) -> None:
+    """Check that `cdf` rises from 0 to 1, and that cdf + sf = 1 if `sf` is given.
+
+    The cdf is taken far out in each tail, where the little mass that lies beyond is certified.
+    So a series that is cut too soon shows as mass that is missing.
+    """
+    __tracebackhide__ = True
+    parameters, xs = plain_parameters(law), _points(law)
+    far = [point(law, z) for z in (-64, -16, 16, 64)]
+    values = {x: _call(cdf, "cdf", x, parameters) for x in sorted({*xs, *far})}
+    for value in values.values():
+        _require(-atol <= value.number <= 1 + atol, "a probability lies from 0 to 1", value)
+    for left, right in pairwise(values.values()):
+        _require(left.number <= right.number + atol, "the cdf never falls", left, right)
+    for x, tail in ((far[0], "cdf"), (far[-1], "sf")):
+        beyond = float(getattr(law, tail)(x, 17))
+        found = values[x] if tail == "cdf" else _complement(values[x])
+        _require_equal(
+            "the total probability is 1", found, _Value(beyond, "the mass beyond that point"), atol
+        )
+    if sf is not None:
+        for x, value in values.items():
+            _require_equal("cdf + sf = 1", value, _complement(_call(sf, "sf", x, parameters)), atol)
+
+
+def check_lemma_6(cdf: Function, law: Law, *, atol: float = _DEFAULT_ATOL) -> None:
+    """Check the null symmetry of Pillai and Dotson's (1969) Lemma 6, for a `Root` or `Pillai`.
+
+    Exchanging m and n turns each root l into 1 - l. So with s roots, root i at x is the complement
+    of root s + 1 - i at 1 - x, and Pillai's trace at v is the complement of itself at s - v.
+    Only the law's p, degrees of freedom and index are used.
+    """
+    __tracebackhide__ = True
+    if statistic_of(law) not in ("root", "pillai"):
+        raise DomainError(f"Lemma 6 is about a Root or Pillai; got {law!r}")
+    null = law._null()
+    given = plain_parameters(null)
+    p, df_h, df_e = given["p"], given["df_h"], given["df_e"]
+    roots = min(p, math.ceil(df_h))
+    mirror = given | {"p": roots, "df_h": df_e - p + roots, "df_e": df_h if roots == p else p}
+    if "index" in given:
+        mirror["index"] = roots + 1 - given["index"]
+    for x in _points(null):
+        image = 1 / x if given.get("ratio") else (1 if "index" in given else roots) - x
+        there = _complement(_call(cdf, "cdf", image, mirror))
+        _require_equal("Lemma 6", _call(cdf, "cdf", x, given), there, atol)
+
+
+def _without(given: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if name not in names}
+
+
+def _same_laws(given: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
+    """Pairs of parameters that describe one law."""
+    p, df_h, df_e = given["p"], given["df_h"], given["df_e"]
+    for name in (name for name in LIST_COLUMNS if name in given):
+        neutral = int(name == "cov_ratios")
+        yield f"{name} all {neutral} is no {name}", given | {name: [neutral] * p}, _without(given, name)
+        yield f"the order of {name} is immaterial", given, given | {name: given[name][::-1]}
+    if isinstance(df_h, int) and df_h != p:
+        equal = _without(given, "cov_ratios")
+        dual = equal | {"p": df_h, "df_h": p, "df_e": df_e + df_h - p}
+        for name in equal.keys() & set(LIST_COLUMNS):
+            dual[name] = [*equal[name], *[0] * df_h][:df_h]
+        yield "(p, df_h, df_e) and (df_h, p, df_e + df_h - p) give one law", equal, dual
+
+
+def _rebuilt(statistic: str, given: dict[str, Any]) -> Law:
+    return build_law(f"root:{given['index']}" if statistic == "root" else statistic, _without(given, "index"))
+
+
+def _check_univariate(cdf: Function, statistic: str, given: dict[str, Any], atol: float) -> None:
+    """With p = 1 the statistic is a function of one noncentral beta variable."""
+    __tracebackhide__ = True
+    one = _without(given, *LIST_COLUMNS) | {"p": 1} | ({"index": 1} if "index" in given else {})
+    if "omega" in given:
+        one["omega"] = [max(given["omega"])]
+    shapes = {"a": one["df_h"] / 2, "b": one["df_e"] / 2, "nc": max(given.get("omega", [0]))}
+    beta = build_law("ncbeta", shapes)
+    for x in _points(_rebuilt(statistic, one)):
+        exact = to_fraction(rational(x, "x"))
+        if statistic == "wilks":
+            expected = _complement(_certified_cdf(beta, 1 - exact))
+        else:
+            odds = statistic == "hotelling" or one.get("ratio")
+            expected = _certified_cdf(beta, exact / (1 + exact) if odds else x)
+        _require_equal("p = 1 gives the noncentral F test", _call(cdf, "cdf", x, one), expected, atol)
+
+
+def _check_rescaling(cdf: Function, law: Law, given: dict[str, Any], atol: float) -> None:
+    """Equal covariance ratios c multiply every l/(1-l) by c."""
+    __tracebackhide__ = True
+    c, odds = max(given["cov_ratios"], key=lambda r: abs(r - 1)), law._top is None
+    for x in _points(law):
+        scaled = _call(cdf, "cdf", x, given | {"cov_ratios": [c] * given["p"]})
+        plain = _call(cdf, "cdf", x / c if odds else x / (x + c * (1 - x)), _without(given, "cov_ratios"))
+        _require_equal("equal cov_ratios are a rescaling", scaled, plain, atol)
+
+
+def check_reductions(cdf: Function, law: Law, *, atol: float = _DEFAULT_ATOL) -> None:
+    """Check the normal-theory reductions that apply to `law`.
+
+    A zero shift or unit ratios change nothing, nor does the order of a list; p and df_h may change
+    places; p = 1 is the noncentral F test; and equal ratios rescale Hotelling-Lawley and the roots.
+    For ncf and ncbeta, nc = 0 is the central law.
+    """
+    __tracebackhide__ = True
+    statistic, given = statistic_of(law), plain_parameters(law)
+    if "nc" in given:
+        for x in _points(central := law._null()):
+            theirs = _call(cdf, "cdf", x, given | {"nc": 0})
+            _require_equal("nc = 0 gives the central law", theirs, _certified_cdf(central, x), atol)
+        return
+    for identity, first, second in _same_laws(given):
+        for x in _points(law):
+            _require_equal(identity, _call(cdf, "cdf", x, first), _call(cdf, "cdf", x, second), atol)
+    _check_univariate(cdf, statistic, given, atol)
+    if "cov_ratios" in given and statistic not in ("pillai", "wilks"):
+        _check_rescaling(cdf, law, given, atol)

@@ -1,0 +1,121 @@
+"""Hypothesis strategies for valid laws and arguments.
+
+Every number drawn is exact in binary, so a double-precision routine sees the same case. The
+alternatives are moderate, which keeps a certified value quick. Examples shrink towards one root,
+few degrees of freedom and the null.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from exactref.certified.budget import MAX_P
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import integer
+from exactref.reference.cases import MODELS, QUANTITIES, STATISTICS, Case, build_law, chosen_names
+from exactref.reference.points import moment_orders, point
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+    from exactref.distributions.law import Law
+    from exactref.reference.values import Names
+
+_SHAPES = {"ncf": ("df1", "df2"), "ncbeta": ("a", "b")}
+
+
+def _strategies() -> Any:
+    try:
+        from hypothesis import strategies
+    except ImportError:
+        raise ImportError("the strategies need Hypothesis: pip install hypothesis") from None
+    return strategies
+
+
+def _steps(low: int, high: int, denominator: int) -> Any:
+    return _strategies().integers(low, high).map(lambda k: k / denominator)
+
+
+def _univariate(draw: Any, statistic: str, model: str, max_df: int) -> Law:
+    shapes = _strategies().integers(1, max_df) | _steps(1, 4 * max_df, 4)
+    nc = draw(_steps(1, 800, 8)) if model == "omega" else 0
+    return build_law(statistic, {name: draw(shapes) for name in _SHAPES[statistic]} | {"nc": nc})
+
+
+def _multivariate(draw: Any, statistic: str, model: str, max_p: int, max_df: int) -> Law:
+    st = _strategies()
+    p, df_h = draw(st.integers(1, max_p)), draw(st.integers(1, max_df))
+    roots = min(p, df_h)
+    given = {"p": p, "df_h": df_h, "df_e": draw(st.integers(p, max(max_df, p)))}
+    # The series for three or more roots grow quickly with the distance from the null.
+    reach = 8 if roots <= 2 else 1
+    shifts = {"omega": _steps(1, 16 * reach, 8), "rho2": _steps(1, 2 * reach, 64)}
+    for name in model.split("+"):
+        if name in shifts:
+            given[name] = draw(st.lists(shifts[name], min_size=1, max_size=roots if roots <= 2 else 1))
+        elif name == "cov_ratios":
+            ratio = st.integers(-reach // 2, reach).filter(bool).map(lambda k: 1 + k / 16)
+            unequal = draw(st.lists(ratio, min_size=1, max_size=min(p, 2)))
+            given[name] = unequal + [1] * (p - len(unequal))
+    return build_law(f"root:{draw(st.integers(1, roots))}" if statistic == "root" else statistic, given)
+
+
+def laws(
+    statistic: Names = None, *, model: Names = None, max_p: int = 2, max_df: int = 40
+) -> SearchStrategy[Law]:
+    """Laws of the given statistics under the given models; by default of all.
+
+    The degrees of freedom are whole, except in ncf and ncbeta, whose models are "null" and "omega".
+    """
+    st = _strategies()
+    most_p, most_df = integer(max_p, "max_p", 1, MAX_P), integer(max_df, "max_df", 1, 10**15)
+    kinds = [
+        (name, each)
+        for each in chosen_names(model, MODELS, "model")
+        for name in chosen_names(statistic, STATISTICS, "statistic")
+        if name not in _SHAPES or each in ("null", "omega")
+    ]
+    if not kinds:
+        raise DomainError(f'the model of ncf and ncbeta must be "null" or "omega"; got {model}')
+
+    def law(draw: Any) -> Law:
+        name, each = draw(st.sampled_from(kinds))
+        if name in _SHAPES:
+            return _univariate(draw, name, each, most_df)
+        return _multivariate(draw, name, each, most_p, most_df)
+
+    strategy: SearchStrategy[Law] = st.composite(law)()
+    return strategy
+
+
+def arguments(law: Law, quantity: str = "cdf") -> SearchStrategy[float]:
+    """Arguments at which `quantity` of `law` exists: points, levels, or orders of a moment.
+
+    Points lie inside the support, from the bulk to the far tails. If no moment exists, the order is 0.
+    """
+    st = _strategies()
+    chosen_names([quantity], QUANTITIES, "quantity")
+    if quantity == "moment":
+        strategy: SearchStrategy[float] = st.sampled_from(moment_orders(law, (1, 2, 3, 4)) or [0])
+    elif quantity in ("ppf", "isf", "critical", "power"):
+        strategy = _steps(1, 63, 64) | st.integers(1, 60).map(lambda k: math.ldexp(1, -k))
+    else:
+        strategy = (_steps(-24, 24, 8) | _steps(-30, 30, 1)).map(lambda z: point(law, z))
+    return strategy
+
+
+def cases(
+    statistic: Names = None, quantity: Names = None, *, model: Names = None, max_p: int = 2, max_df: int = 40
+) -> SearchStrategy[Case]:
+    """Cases of the given quantities, by default of all, from `laws` and their `arguments`."""
+    st = _strategies()
+    names = st.sampled_from(chosen_names(quantity, QUANTITIES, "quantity"))
+    chosen = laws(statistic, model=model, max_p=max_p, max_df=max_df)
+
+    def case(draw: Any) -> Case:
+        name, law = draw(names), draw(chosen)
+        return Case(name, law, draw(arguments(law, name)))
+
+    strategy: SearchStrategy[Case] = st.composite(case)()
+    return strategy
