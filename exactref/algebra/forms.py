@@ -1,0 +1,85 @@
+"""Equal forms of a hypergeometric function, and the choice of the one that is easiest to sum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from exactref.algebra.series import Series, first_zero
+from exactref.certified.balls import extra_bits, log2
+
+_ZERO, _ONE = fmpq(0), fmpq(1)
+_CONSTANT = Series((), (), ())
+
+
+class Form(NamedTuple):
+    """exp(shift) base^power times a series; base > 0."""
+
+    name: str
+    series: Series
+    shift: fmpq = _ZERO
+    base: fmpq = _ONE
+    power: fmpq = _ZERO
+
+    def log_factor(self) -> arb:
+        """The logarithm of the factor, with an absolute error near the working precision."""
+        with extra_bits(log2(abs(self.shift) + abs(self.power) * self.base.height_bits() + 1)):
+            return self.shift + self.power * arb(self.base).log()
+
+    def exact_factor(self) -> fmpq | None:
+        """The factor, where it is plainly a rational of moderate size."""
+        if self.shift != 0 or self.power.q != 1 or abs(self.power) * self.base.height_bits() > 100_000:
+            return None
+        return self.base ** int(self.power.p)
+
+
+def _determinant(x: tuple[fmpq, ...]) -> fmpq:
+    return math.prod((1 - value for value in x), start=_ONE)
+
+
+def _shifted(series: Series) -> Iterator[Form]:
+    """0F0(X + cI, Y) = exp(c tr Y) 0F0(X, Y) = 0F0(-X - cI, -Y): both arguments become nonnegative."""
+    for sign in (1, -1):
+        x, y = [sign * value for value in series.x], [sign * value for value in series.y]
+        c, d = min(x), min(y)
+        moved = Series((), (), tuple(value - c for value in x), tuple(value - d for value in y))
+        yield Form("shifted series", moved, c * sum(y, _ZERO) + d * sum(moved.x, _ZERO))
+
+
+def _one_argument(series: Series) -> Iterator[Form]:
+    """The closed forms, and the transformations of Kummer, Euler and Pfaff (Herz 1955)."""
+    x, trace = series.x, sum(series.x, _ZERO)
+    match series.a, series.b:
+        case (), ():
+            yield Form("closed form", _CONSTANT, shift=trace)
+        case (a,), ():
+            yield Form("closed form", _CONSTANT, base=_determinant(x), power=-a)
+        case (a,), (c,):
+            yield Form("Kummer's transformation", Series((c - a,), (c,), tuple(-value for value in x)), trace)
+        case (a, b), (c,):
+            base, odds = _determinant(x), tuple(value / (value - 1) for value in x)
+            yield Form("Euler's transformation", replace(series, a=(c - a, c - b)), _ZERO, base, c - a - b)
+            for kept, other in ((a, b), (b, a)):
+                yield Form(
+                    "Pfaff's transformation", Series((kept, c - other), (c,), odds), _ZERO, base, -kept
+                )
+
+
+def equal_forms(series: Series) -> list[Form]:
+    """A convergent series and its transformations, which need lower parameters free of poles."""
+    if series.y:
+        return [Form("series", series)] if series.a or series.b else list(_shifted(series))
+    if any(first_zero(b, row) is not None for b in series.b for row in range(series.rank)):
+        return [Form("series", series)]
+    return [Form("series", series), *_one_argument(series)]
+
+
+def difficulty(form: Form) -> tuple[fmpq, fmpq]:
+    """A key that prefers fast convergence, and then little cancellation. For a form with a nonzero row."""
+    series = form.series
+    negative = sum((-value for value in series.x if value < 0), _ZERO)
+    return series.sizes[0], negative
