@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpq_poly
 
 from exactref.certified.balls import extra_bits, log2, rising
 from exactref.certified.cache import bounded_cache
@@ -91,6 +91,20 @@ class Sum:
         root = arb(self.square).sqrt()
         return {shift: u + v * root if v != 0 else u for shift, (u, v) in shifts(self.operator).items()}
 
+    def _null_value(self) -> fmpq | None:
+        """Under the null hypothesis, the value where it is plainly rational.
+
+        Formula: the density of G(r, s) is the normal-theory one times u^r (1-u)^s (a+b)_(r+s) / ((a)_r (b)_s),
+            at the point u on the beta scale. So the operator multiplies that density by a polynomial in u.
+        """
+        a, b, u = self.law._a, self.law._b, fmpq_poly([0, 1])
+        factor = fmpq_poly()
+        for (r, s), (c, _) in shifts(self.operator).items():
+            factor += u**r * (1 - u) ** s * (c * rising(a + b, r + s) / (rising(a, r) * rising(b, s)))
+        if self.at_level and factor.degree() < 1:
+            return factor[0] * (self.x if self.quantity == "sf" else 1 - self.x)
+        return fmpq(0) if self.quantity == "pdf" and factor(self.law._to_beta(self.x)) == 0 else None
+
     def _enclose(self, route: str, effort: Effort) -> Enclosure:
         """The finite sum of enclosures of G(r, s).
 
@@ -100,8 +114,8 @@ class Sum:
         law, constant = self.law, self.operator(fmpq(0), fmpq(0), fmpq(0))
         if self.operator.is_zero():
             return Enclosure(fmpq(0), "Edgeworth expansion")
-        if self.at_level and law._mean == 0 and self.operator == constant:
-            return Enclosure(constant * (self.x if self.quantity == "sf" else 1 - self.x), "null")
+        if law._mean == 0 and (exact := self._null_value()) is not None:
+            return Enclosure(exact, "null")
         span = self._span(effort)
         small = "pdf" if self.quantity == "pdf" else "sf" if span[0] > 1 + law._mean / law._a else "cdf"
         with extra_bits(self._slack()):
@@ -130,6 +144,9 @@ class Sum:
 
         Bound: the sum of each G(r, s)'s own bound times the magnitude of its coefficient.
         """
+        if self.law._mean == 0 and (exact := self._null_value()) is not None:
+            zero = fmpq(0)
+            return [RawRow(exact, fmpq(1), zero), *[RawRow(zero, zero, zero)] * (degree or 0)]
         if effort.extra > 16 * effort.bits + 8 * _VANISHING_BITS:
             raise BudgetError(
                 "the partial sum of this series cannot be told from zero, so it has no digits to certify; "

@@ -9,7 +9,8 @@ from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import extra_bits, log2, rough, smaller
 from exactref.certified.budget import afford, checkpoint, operation_seconds
-from exactref.certified.driver import Effort, Enclosure, RawRow
+from exactref.certified.driver import MAX_RESULT_EXPONENT, Effort, Enclosure, RawRow
+from exactref.certified.errors import BudgetError
 from exactref.mixture.poisson_families import BetaFamily, Family, LowerTails, Point, UpperTails
 
 METHOD = "Poisson mixture"
@@ -129,6 +130,11 @@ def beta_tail(at: Point, a: fmpq, b: fmpq, mean: fmpq, upper: bool, effort: Effo
             return Enclosure(1 - bound.union(arb(0)), "Chernoff bound")
         if far == upper and bound < effort.tolerance:
             return Enclosure(bound.union(arb(0)), "Chernoff bound", cut=bound)
+        if far == upper and log2(bound) < -2 * MAX_RESULT_EXPONENT * math.log2(10):
+            raise BudgetError(
+                f"the tail is below 10^-{MAX_RESULT_EXPONENT:,}, the fixed limit on a result's exponent, "
+                "which cannot be raised; use a less extreme argument"
+            )
     return mixture(family, mean, effort.bits + 4)
 
 
