@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -91,7 +92,7 @@ class Cells:
     def _is_number(self, cell: Any) -> bool:
         """Whether a cell is meant as a number, even one that is then refused."""
         if not isinstance(cell, str):
-            return not isinstance(cell, bool) and hasattr(cell, "__float__")
+            return type(cell).__name__ not in ("bool", "bool_") and hasattr(cell, "__float__")
         try:
             return bool(_NUMBER.fullmatch(self.spelling(cell)))
         except DomainError:
@@ -127,6 +128,15 @@ class Cells:
         if not (factor or self.categorical):
             self._check_labels(first, numbers)
         return coded(self.name, labels)
+
+    def lone_labels(self, column: Column) -> list[str]:
+        """Remarks on the one or two labels that occur once among common ones, as a misspelling would."""
+        counts = Counter(column.values if column.levels else ())
+        lone = [code for code, count in counts.items() if count == 1]
+        if len(lone) > 2 or 2 * len(lone) >= len(counts) or len(column.values) < 3 * len(counts):
+            return []
+        rows = map(column.values.index, lone)
+        return [f"{self.where(i)}: {shown(self.cells[i])} is a group of one row" for i in rows]
 
     def _check_labels(self, first: dict[Hashable, int], numbers: list[int]) -> None:
         """Refuse text that may be a damaged column of numbers, or one label spelled in two ways."""

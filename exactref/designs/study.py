@@ -113,6 +113,7 @@ def _assemble(
     cells = dict(zip(cells, complete, strict=True))
     predictors = {i: column.predictor(i in factors) for i, column in cells.items() if i not in responses}
     tested, adjusted = ([interaction([predictors[i] for i in term]) for term in model] for model in models)
+    notes = [*notes, *(note for i, column in predictors.items() for note in cells[i].lone_labels(column))]
     if dropped:
         unit = complete[0].unit.split()[-1] + "s" * (len(dropped) > 1)
         listed = ", ".join(map(str, dropped[:20])) + (", ..." if len(dropped) > 20 else "")

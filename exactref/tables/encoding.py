@@ -26,10 +26,11 @@ _NOT_TEXT = (
     (b"%PDF-", "a PDF document"),
     (b"PAR1\x15", "a Parquet file"),
 )
+_DOUBLE_BYTE = ("cp932", "gb18030", "cp949", "cp950")
 # The code pages that spreadsheets save in. On equal evidence the earlier one is taken.
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"),
+    *(*_DOUBLE_BYTE, "mac_roman", "cp850"),
 )
 _SAMPLE_BYTES = 100_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -88,19 +89,21 @@ def detect_encoding(opener: Callable[[], BinaryIO], source: str, expected: Colle
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > max(len(head) // 8, 1):
         return "utf-16-le" if odd > even else "utf-16-be"
-    sample, first_bad, first_good = bytearray(), 0, 0
+    sample, first_bad, first_good, lead, latin = bytearray(), 0, 0, 0, False
     for number, line in _foreign_lines(opener()):
         raw = line.encode("utf-8", "surrogateescape")
         if _UNDECODED.search(line):
-            first_bad = first_bad or number
-        elif _LATIN_UTF8.search(raw):
-            first_good = first_good or number
+            first_bad, lead = first_bad or number, lead - 1
+        else:
+            first_good, lead = first_good or number, lead + 1
+            latin = latin or bool(_LATIN_UTF8.search(raw))
         if len(sample) < _SAMPLE_BYTES or number == first_bad:
             sample += raw
     if not first_bad:
         return "utf-8"
     page = _code_page(bytes(sample), expected)
-    if page is None or (first_good and page not in ("cp932", "gb18030", "cp949", "cp950")):
+    # A line in a code page is seldom valid UTF-8 by chance, so such lines point to a mixture.
+    if page is None or lead >= 0 or (latin and page not in _DOUBLE_BYTE):
         mixed = f", though line {first_good} is" if first_good else ""
         raise DomainError(f"{source}, line {first_bad}: the text is not UTF-8{mixed}; save the file as UTF-8")
     return page

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from exactref.tables.names import name_key
-from exactref.tables.records import SPACES, OverlongCell, Row, records
+from exactref.tables.records import SPACES, OverlongCell, Row, is_remark, records
 
 # On equal evidence the earlier one is taken: a comma may be a decimal mark, and a blank part of a name.
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -42,12 +42,13 @@ def _matches(row: Row, keys: set[str]) -> int:
 def _header_position(rows: Sequence[Row], keys: set[str]) -> int:
     """The row with the most expected names, or failing that the first that is as wide as the data."""
     best = max(range(len(rows)), key=lambda i: (_matches(rows[i], keys), not _has_numbers(rows[i]), -i))
-    widths = Counter(_reach(row) for row in rows if not row.cells[0].startswith("#"))
+    widths = Counter(_reach(row) for row in rows if not is_remark(row))
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     if _matches(rows[best], keys) > (0 if _reach(rows[best]) >= usual - 1 else 1):
         return best
-    first = next(i for i, row in enumerate(rows) if _reach(row) >= usual)
-    if first and _has_numbers(rows[first]) and _reach(rows[first - 1]) == usual - 1:
+    first = next((i for i, row in enumerate(rows) if _reach(row) >= usual and not is_remark(row)), 0)
+    # The header may lack a cell for the row names, or be written as a comment, as numpy does.
+    if first and _has_numbers(rows[first]) and abs(_reach(rows[first - 1]) - usual) <= 1:
         return first - 1
     # Names that each span several columns may stand above the header proper.
     gaps = not all(rows[first].cells[1:usual])
@@ -57,6 +58,8 @@ def _header_position(rows: Sequence[Row], keys: set[str]) -> int:
 
 
 def _layout(separator: str, head: Row, body: Sequence[Row]) -> Layout:
+    if separator == SPACES and head.cells[0] == "#" and all(len(row.cells) < len(head.cells) for row in body):
+        head = head._replace(cells=head.cells[1:] or head.cells)
     named = _reach(head)
     row_names = (
         bool(body)
@@ -82,7 +85,7 @@ def find_layout(lines: Sequence[str], expected: Collection[str]) -> Layout | Non
             continue
         position = _header_position(rows, keys)
         head = rows[position]
-        body = [row for row in rows[position + 1 :] if not row.cells[0].startswith("#")]
+        body = [row for row in rows[position + 1 :] if not is_remark(row)]
         layout = _layout(separator, head, body)
         width = len(layout.header)
         fitting = 1 + sum(_reach(row) <= width <= len(row.cells) for row in body)

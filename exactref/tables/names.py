@@ -22,6 +22,8 @@ def find_name(header: Sequence[str], name: str, source: str) -> int | None:
     key = name_key(name)
     found = [i for i, cell in enumerate(header) if cell == name]
     found = found or [i for i, cell in enumerate(header) if name_key(cell) == key]
+    if not found and header and name_key(header[0].removeprefix("#")) == key:
+        return 0
     if len(found) > 1:
         raise DomainError(
             f"{source}: columns {found[0] + 1} and {found[1] + 1} are both called {shown(name)}; rename one"

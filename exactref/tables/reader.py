@@ -15,7 +15,7 @@ from exactref.tables.encoding import checked_encoding, detect_encoding
 from exactref.tables.layout import find_layout
 from exactref.tables.names import find_name, require_name
 from exactref.tables.numerals import Numerals
-from exactref.tables.records import OverlongCell, Row, records
+from exactref.tables.records import OverlongCell, Row, is_remark, records
 
 __all__ = ["Row", "Table", "read_table"]
 
@@ -96,7 +96,7 @@ class Table:
             filled, size = filled + bool(line.strip(",; \t\r\n")), size + len(line)
             if filled == HEAD_LINES or (size > 200_000 and filled > 10):
                 break
-        return head
+        return head if filled else []
 
     def _cells(self) -> Iterator[str]:
         return (cell for row in self.rows(keep_faulty=True) for cell in row.cells)
@@ -132,13 +132,14 @@ class Table:
         least = max((i + 1 for i, name in enumerate(self.header) if name), default=1)
         found = records(islice(self._lines(), self.header_line - 1, None), self.separator, self.header_line)
         try:
-            for line, cells, fault in found:
+            for row in found:
+                line, cells, fault = row
                 if line == self.header_line:
                     if fault:
                         raise DomainError(f"{self.where(line)}: {fault}")
                     continue
                 misfit = len(cells) < least or any(cells[width:])
-                if cells[0].startswith("#") and not fault and (misfit or (width > 1 and not any(cells[1:]))):
+                if is_remark(row) and not fault and (misfit or (width > 1 and not any(cells[1:]))):
                     continue
                 if misfit and not fault:
                     fault = self._misfit(len(cells), width)

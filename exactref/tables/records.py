@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 SPACES = " "
 """The separator that stands for any run of blanks, as R's write.table and aligned text have."""
 
+_REMARK = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?])")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -27,6 +29,11 @@ class Row(NamedTuple):
 def clean(cell: str) -> str:
     """A cell without surrounding blanks or invisible marks, and with its accents composed."""
     return (cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))).strip()
+
+
+def is_remark(row: Row) -> bool:
+    """Whether a row starts like a comment: with a #, but not as "#12" or "#N/A" does."""
+    return bool(_REMARK.match(row.cells[0]))
 
 
 def records(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[Row]:
