@@ -10,7 +10,7 @@ from exactref import NoncentralBeta, NoncentralF
 from exactref.certified.balls import precision
 from exactref.mixture.poisson import mixture, window_sum
 from exactref.mixture.poisson_families import Kernels, LowerTails, Point, UpperTails
-from tests.checks import assert_agree, assert_narrow
+from tests.checks import assert_agree, assert_encloses, assert_narrow
 
 
 def magnitudes(low, high):
@@ -56,6 +56,14 @@ def test_a_step_in_the_second_shape_is_a_density(law, x):
     for less, more in ((law.cdf(x), following.cdf(x)), (following.sf(x), law.sf(x))):
         assert less.lower + factor * density.lower <= more.upper
         assert more.lower <= less.upper + factor * density.upper
+
+
+@given(shapes, st.integers(1, 100), noncentralities, units, st.sampled_from(["cdf", "sf"]))
+def test_the_finite_series_is_the_limit_of_the_mixture(a, b, nc, x, quantity):
+    whole, beside = (
+        getattr(NoncentralBeta(a, b + step, nc), quantity)(x) for step in (0, Fraction(1, 10**60))
+    )
+    assert_encloses(whole, beside.lower, slack="1e-30")
 
 
 @given(fs, levels, st.booleans(), few)

@@ -47,7 +47,7 @@ def test_mixed_moments_of_the_two_sums_of_squares(sizes):
     between, within = fitted - sum(x) ** 2 / 6, sum(value**2 for value in x) - fitted
     centre = [mean for n, mean in zip(sizes, means, strict=True) for _ in range(n)]
     found, df1, df2 = operators(Groups(sizes, means)), len(sizes) - 1, 6 - len(sizes)
-    for i, j in ((i, j) for i in range(7) for j in range(7 - i)):
+    for i, j in [(m, n) for m in range(7) for n in range(7 - m)]:
         f = between**i * within**j
         truths = (derivatives(f, 3) / 6, derivatives(f, 4) / 24, derivatives(derivatives(f, 3), 3) / 72)
         for operator, truth in zip(found[1:], truths, strict=True):

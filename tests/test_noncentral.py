@@ -44,6 +44,7 @@ CASES = [
     ("2.5", "400.5", 2, "0.5"),
     ("300.5", "0.5", "1e-20", "0.2"),
     (3, 4, 0, "0.3"),
+    ("1/3", 5, 6, "0.97"),
     ("0.5", "2.5", 0, "0.999"),
 ]
 
@@ -75,6 +76,16 @@ def test_two_error_df_have_a_closed_form(df1, nc, f):
     law = NoncentralF(df1, 2, nc)
     assert_encloses(law.cdf(f), mpmath.exp(exponent), slack=SLACK)
     assert_encloses(law.sf(f), -mpmath.expm1(exponent), slack=SLACK)
+    # Beside df2 = 2 there is no finite series, so these come from the mixture.
+    law = NoncentralF(df1, 2 + Fraction(1, 10**60), nc)
+    assert_encloses(law.cdf(f), mpmath.exp(exponent), slack=SLACK)
+    assert_encloses(law.sf(f), -mpmath.expm1(exponent), slack=SLACK)
+
+
+def test_even_error_df_take_any_noncentrality():
+    """U / nc tends to 1, so that the cdf at nc / df1 tends to P(V >= df2)."""
+    assert_encloses(NoncentralF(3, 4, "3e100").cdf("1e100"), 3 * mpmath.exp(-2), slack=SLACK)
+    assert_encloses(NoncentralF(3, 2, "3e100").sf("1e1100"), "1e-1000", slack=SLACK)
 
 
 def test_shapes_in_the_thousands_match_quadrature_of_the_density():

@@ -23,11 +23,11 @@ from exactref.certified.driver import (
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.value import Certified, SeriesRow
 from exactref.designs.edgeworth_operators import Operator, shifts
-from exactref.designs.edgeworth_tang import tang_cdf
 from exactref.distributions.law import Span
 from exactref.distributions.noncentral import NoncentralF
 from exactref.mixture.poisson import beta_tail, mixture, series_rows, tails, weight
 from exactref.mixture.poisson_families import Kernels
+from exactref.mixture.poisson_finite import tang_cdf
 
 ROUTES = {
     "poisson": "Edgeworth expansion by Poisson mixtures",
@@ -94,8 +94,8 @@ class Sum:
     def _null_value(self) -> fmpq | None:
         """Under the null hypothesis, the value where it is plainly rational.
 
-        Formula: the density of G(r, s) is the normal-theory one times u^r (1-u)^s (a+b)_(r+s) / ((a)_r (b)_s),
-            at the point u on the beta scale. So the operator multiplies that density by a polynomial in u.
+        Formula: at the point u on the beta scale, the density of G(r, s) is the normal-theory one times
+            u^r (1-u)^s (a+b)_(r+s) / ((a)_r (b)_s). So the operator multiplies it by a polynomial in u.
         """
         a, b, u = self.law._a, self.law._b, fmpq_poly([0, 1])
         factor = fmpq_poly()

@@ -18,6 +18,7 @@ from exactref.certified.numbers import Number, positive, rational, shown, to_fra
 from exactref.distributions.law import Law, Span
 from exactref.mixture.poisson import beta_tail, mixture, series_rows, tails, weight
 from exactref.mixture.poisson_families import Family, Kernels, Moments, Point
+from exactref.mixture.poisson_finite import tang_cdf
 
 T = TypeVar("T", arb, fmpq)
 
@@ -25,6 +26,8 @@ _EXACT_BITS = 200_000
 """A rational value is computed exactly when it is about this long or shorter."""
 
 _EXACT_TERMS = 200
+_SHORT_SERIES = 100
+_LONG_MIXTURE = 10**8
 
 
 def _noncentrality(nc: Number) -> fmpq:
@@ -86,15 +89,26 @@ class _Noncentral(Law):
             variance = (top + self._mean + 1) / (top * top) + (bottom + 1) / (bottom * bottom)
             return float((top / bottom).log()), 2 ** min(max(log2(variance) / 2, -1000), 7)
 
+    def _exact_tail(self, x: fmpq, upper: bool) -> fmpq | None:
+        if self._mean != 0:
+            return None
+        point = self._to_beta(x)
+        if self._a == self._b and 2 * point == 1:
+            return point
+        if shapes := self._whole_shapes(point):
+            lower = _binomial_tail(point, *shapes)
+            return 1 - lower if upper else lower
+        return None
+
     def _tail(self, span: Span, upper: bool, effort: Effort) -> Enclosure:
-        at = self._point(span)
-        if isinstance(x := at.x, fmpq):
-            if self._mean == 0 and self._a == self._b and 2 * x == 1:
-                return Enclosure(x, "symmetry")
-            if shapes := self._whole_shapes(x):
-                lower = _binomial_tail(x, *shapes)
-                return Enclosure(1 - lower if upper else lower, "binomial sum")
-        return beta_tail(at, self._a, self._b, self._mean, upper, effort)
+        at, a, b, mean = self._point(span), self._a, self._b, self._mean
+        if b.q == 1 and (b <= _SHORT_SERIES or b * b <= min(100 * mean, 10**11)):
+            lower = tang_cdf(at, a, int(b.p), mean)
+            value = 1 - lower if upper else lower
+            # A far upper tail has cancelled: the mixture is then cheaper than more bits, if it is in reach.
+            if not upper or value.rel_accuracy_bits() > effort.bits or mean > _LONG_MIXTURE:
+                return Enclosure(value, "Tang's finite series", int(b.p) - 1)
+        return beta_tail(at, a, b, mean, upper, effort)
 
     def _density(self, x: fmpq, effort: Effort) -> Enclosure:
         point = self._to_beta(x)

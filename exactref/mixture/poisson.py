@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from itertools import islice
 
 from flint import arb, ctx, fmpq
@@ -22,7 +23,8 @@ _ROW_SECONDS = 3e-4
 
 def weight(mean: fmpq, j: int) -> arb:
     """w_j for mean > 0, with a relative error near the working precision."""
-    with extra_bits(max(mean.p.bit_length() - mean.q.bit_length(), j.bit_length()) + 8):
+    loss = max(mean.p.bit_length() - mean.q.bit_length(), j.bit_length())
+    with extra_bits(loss + 8) if loss > 7 else nullcontext():
         rate = arb(mean)
         return (-rate).exp() * rate**j / arb(j + 1).gamma()
 
@@ -87,7 +89,7 @@ def mixture(family: Family, mean: fmpq, bits: int) -> Enclosure:
         terms = below + above + (peak[1] - peak[0])
         afford("the Poisson mixture", degree=terms, seconds=6 * terms * operation_seconds(ctx.prec))
         low, high = math.floor(peak[0] - below), math.ceil(peak[1] + above)
-        with extra_bits(math.log2(terms) + 2):
+        with extra_bits(math.log2(terms) + 2) if terms > 128 else nullcontext():
             total, rest = window_sum(family, mean, low, high)
             blurred = total.rel_accuracy_bits() < high.bit_length() + 4
             if blurred or rest * (1 << bits) < total:

@@ -11,10 +11,14 @@ from dataclasses import dataclass
 from itertools import count
 from typing import ClassVar, NamedTuple
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import rough
 from exactref.certified.beta import beta_kernel, beta_tails
+
+_MODERATE_SHAPES = 300
+_MODERATE_BITS = 512
+_MODERATE_GAP = fmpq(1, 1024)
 
 
 class Family(ABC):
@@ -72,8 +76,28 @@ class BetaFamily(Family):
         unit = a.q.lcm(b.q)
         return int(((a + b + start) * unit).p), int(((a + shift + start) * unit).p), int(unit)
 
+    def _moderate(self, j: int) -> bool:
+        """Whether Arb's own functions are quick and accurate here, with no bits added."""
+        return self.a + self.b + j <= _MODERATE_SHAPES and ctx.prec <= _MODERATE_BITS
+
     def _kernel(self, j: int) -> arb:
-        return beta_kernel(self.at.x, self.a + j, self.b, self.at.rest)
+        if not self._moderate(j):
+            return beta_kernel(self.at.x, self.a + j, self.b, self.at.rest)
+        a, b = arb(self.a + j), arb(self.b)
+        return arb(self.at.x) ** a * arb(self.at.rest) ** b * (a + b).gamma() / (a.gamma() * b.gamma())
+
+    def _start(self, j: int, upper: bool) -> tuple[arb, arb]:
+        """One tail of Beta(a + j, b), and d_j.
+
+        Formula: the lower tail is K_j / (a+j) * 2F1(a+b+j, 1; a+j+1; x), and the upper its mirror image.
+        """
+        (x, rest), a, b, kernel = self.at, self.a + j, self.b, self._kernel(j)
+        point, gap, shape = (rest, x, b) if upper else (x, rest, a)
+        if gap > _MODERATE_GAP and self._moderate(j):
+            tail = kernel / shape * arb(point).hypgeom_2f1(arb(a + b), arb(1), arb(shape + 1))
+            if tail.rel_accuracy_bits() > ctx.prec - 18:
+                return tail, kernel / a
+        return beta_tails(x, a, b, rest)[upper], kernel / a
 
 
 class Kernels(BetaFamily):
@@ -99,8 +123,7 @@ class UpperTails(BetaFamily):
 
     def values(self, start: int) -> Iterator[arb]:
         top, bottom, unit = self._counts(start, 1)
-        value = beta_tails(self.at.x, self.a + start, self.b, self.at.rest)[1]
-        step, x = self._kernel(start) / (self.a + start), arb(self.at.x)
+        (value, step), x = self._start(start, upper=True), arb(self.at.x)
         for up, down in zip(count(top, unit), count(bottom, unit)):
             yield value
             value += step
@@ -126,8 +149,7 @@ class LowerTails(BetaFamily):
 
     def values(self, start: int) -> Iterator[arb]:
         top, bottom, unit = self._counts(start - 1, 1)
-        value = beta_tails(self.at.x, self.a + start, self.b, self.at.rest)[0]
-        step, inverse = self._kernel(start) / (self.a + start), 1 / arb(self.at.x)
+        (value, step), inverse = self._start(start, upper=False), 1 / arb(self.at.x)
         yield value
         for _, up, down in zip(range(start), count(top, -unit), count(bottom, -unit)):
             step = step * inverse * down / up

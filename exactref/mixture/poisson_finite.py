@@ -16,13 +16,14 @@ def tang_cdf(at: Point, a: fmpq, b: int, mean: fmpq) -> arb:
         polynomial L_i^(a-1)(-mean x). With U_i = T_0 + ... + T_i, (i+1) T_(i+1) = (a+i) T_i + mean x U_i.
     Bound: the sum is finite and its terms are positive, so there is only rounding.
     """
-    afford("Tang's series", degree=b, seconds=100 * b * operation_seconds(ctx.prec))
+    afford("Tang's series", degree=b, seconds=8 * b * operation_seconds(ctx.prec))
     with extra_bits(b.bit_length() + 4):
         x, rest, shape = arb(at.x), arb(at.rest), arb(a)
         pull = x * mean
         term, running, total = arb(1), arb(1), arb(1)
         for i in range(b - 1):
-            checkpoint()
+            if i % 64 == 0:
+                checkpoint()
             term = ((shape + i) * term + pull * running) * rest / (i + 1)
             running = running * rest + term
             total += term
