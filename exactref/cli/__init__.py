@@ -15,6 +15,7 @@ from collections.abc import Sequence
 
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.cli.output import note
+from exactref.cli.plain import answer_if_plain
 
 BAD_INPUT = 2
 OVER_BUDGET = 3
@@ -41,14 +42,20 @@ def _explain(error: Exception) -> tuple[int, str]:
     )
 
 
+def _run(words: list[str]) -> int:
+    if answer_if_plain(words):
+        return 0
+    from exactref.cli.app import run
+
+    return run(words)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on `arguments`, by default the process's own, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        from exactref.cli.app import run
-
-        status = run(list(sys.argv[1:] if arguments is None else arguments))
+        status = _run(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -38,8 +38,8 @@ def _root(
 ) -> None:
     """Certified values for the distributions behind MANOVA and canonical correlation tests.
 
-    Every digit printed is proved. Exit status: 0 done, 1 a row or an audit failed, 2 bad input,
-    3 over budget.
+    Every digit printed is proved.
+    Exit status: 0 done, 1 a row or audit failed, 2 bad input, 3 over budget.
 
     \b
     exactref pvalue wilks 0.4 --p 3 --df-h 2 --df-e 20
@@ -64,6 +64,15 @@ class _ClosedPipe(Exception):
     """Carries a `BrokenPipeError` past Typer, which would report it as status 1."""
 
 
+def _help_text(command: Callable[..., Any]) -> str:
+    """A docstring with its prose on whole lines, for the terminal to fold, and its examples as they are."""
+    paragraphs = []
+    for text in (inspect.getdoc(command) or "").split("\n\n"):
+        verbatim = text.startswith("\b") or "\n " in text or re.search(r"^\s*(\$ )?exactref ", text, re.M)
+        paragraphs.append(text.removeprefix("\b\n") if verbatim else text.replace("\n", " "))
+    return "\n\n".join(paragraphs)
+
+
 def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
     """`command` with a `LawOptions` parameter spread into its options, and run under the limits."""
     own = _parameters(command)
@@ -82,7 +91,7 @@ def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
 
     spread = {name: each for name, each in own.items() if name != law}
     spread |= {name: each for name, each in (law_options | limit_options).items() if name not in spread}
-    wrapper.__doc__ = command.__doc__
+    wrapper.__doc__ = _help_text(command)
     wrapper.__annotations__ = {name: each.annotation for name, each in spread.items()}
     wrapper.__signature__ = inspect.Signature(list(spread.values()))  # type: ignore[attr-defined]
     return wrapper
@@ -123,7 +132,7 @@ def run(words: list[str]) -> int:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    app.callback()(_root)
+    app.callback(help=_help_text(_root))(_root)
     words = words or ["--help"]
     panels = {name: panel for panel, names in _PANELS.items() for name in names}
     for name in [words[0]] if words[0] in panels else [] if words[0] == "--version" else panels:

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from exactref.cli.common import DecimalMark, Encoding, Jobs, Json
+from exactref.cli.common import Jobs, Json
+from exactref.cli.data_options import Decimal, Encoding
 from exactref.cli.output import note, print_json, print_table, progress, say
 from exactref.reference.audit import AUDIT_COLUMNS, Finding, audit, summarise
 from exactref.reference.case_file import CaseFile
@@ -83,7 +84,7 @@ def command(
     ] = None,
     jobs: Jobs = None,
     encoding: Encoding = None,
-    decimal: DecimalMark = None,
+    decimal: Decimal = None,
     as_json: Json = False,
 ) -> None:
     """Judge another program's values against certified ones, the worst first.

@@ -1,5 +1,6 @@
 """`exactref batch`."""
 
+import io
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,8 @@ from typing import Annotated, Any
 import typer
 
 from exactref.certified.errors import DomainError
-from exactref.cli.common import DecimalMark, Digits, Encoding, Jobs, Json
+from exactref.cli.common import Digits, Jobs, Json
+from exactref.cli.data_options import Decimal, Encoding
 from exactref.cli.output import note, progress
 from exactref.reference.batch import RESULT_COLUMNS, Outcome, journal_path, open_batch
 from exactref.reference.case_file import CaseFile
@@ -43,6 +45,8 @@ def _as_json(cases: CaseFile, outcome: Outcome) -> dict[str, Any]:
 def _print_rows(cases: CaseFile, outcomes: Iterable[Outcome], as_json: bool) -> None:
     """Print each row as it comes, so that memory stays flat and a reader need not wait."""
     if not as_json:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         writer = CsvWriter(sys.stdout)
         writer.writerow(cases.header_with(RESULT_COLUMNS))
         for outcome in outcomes:
@@ -67,7 +71,7 @@ def command(
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
     encoding: Encoding = None,
-    decimal: DecimalMark = None,
+    decimal: Decimal = None,
     as_json: Json = False,
 ) -> None:
     """Evaluate every row of a case file, on all cores.

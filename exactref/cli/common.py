@@ -8,7 +8,6 @@ subcommand the `--max-*` options and runs it under them, so `current_limits()` t
 Numbers stay text until the library reads them, so that 0.1 and 1/3 are exact.
 """
 
-import re
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
@@ -16,10 +15,9 @@ from typing import Annotated, Any
 import typer
 
 from exactref.certified.budget import MAX_DIGITS, Limits, limits
-from exactref.certified.errors import DomainError
-from exactref.certified.numbers import shown
+from exactref.cli.plain import split_list as split_list
+from exactref.cli.plain import typed_law, typed_parameters
 from exactref.distributions.law import Law
-from exactref.reference.cases import build_law
 
 _MANOVA = "Law of hotelling, pillai, wilks, roy and root:I"
 _UNIVARIATE = "Law of ncf and ncbeta"
@@ -49,13 +47,6 @@ Jobs = Annotated[
     typer.Option(
         "--jobs", metavar="N", min=1, max=1024, help="Worker processes; by default one for each core."
     ),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option("--encoding", metavar="NAME", help="The file's encoding, if it is detected wrongly."),
-]
-DecimalMark = Annotated[
-    str | None, typer.Option("--decimal", metavar="point|comma", help="The file's decimal mark, if in doubt.")
 ]
 
 P = Annotated[str | None, _option("--p", "P", _MANOVA, "Number of responses.")]
@@ -91,20 +82,6 @@ MaxDegree = Annotated[int | None, _limit("degree", "Degree of a series")]
 MaxBits = Annotated[int | None, _limit("bits", "Working precision")]
 
 
-def split_list(text: str, option: str) -> list[str]:
-    """The items of a list typed with commas or spaces between them; `option` names it in an error."""
-    items = re.split(r"\s*,\s*|\s+", text.strip())
-    if not all(items):
-        raise DomainError(
-            f"{option} must be a list with one comma between items, such as 1,2; got {shown(text)}"
-        )
-    return items
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 @dataclass(frozen=True)
 class LawOptions:
     """The options that, with a STATISTIC, define a law. Each is the text as typed, or None."""
@@ -127,14 +104,11 @@ class LawOptions:
 
     def parameters(self) -> dict[str, Any]:
         """The options that were given, by the library's names, with the lists split."""
-        given = {name: value for name, value in asdict(self).items() if value not in (None, False)}
-        for name in given.keys() & {"omega", "rho2", "cov_ratios"}:
-            given[name] = split_list(given[name], _flag(name))
-        return given
+        return typed_parameters(asdict(self))
 
     def build(self, statistic: str, **changes: Any) -> Law:
         """The law of `statistic`. `changes` replace options, in the form in which they are typed."""
-        return build_law(statistic, replace(self, **changes).parameters(), spell=_flag)
+        return typed_law(statistic, asdict(replace(self, **changes)))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from exactref.cli.common import Digits, Json, LawOptions, Statistic
-from exactref.cli.output import print_json, say, working
+from exactref.cli.plain import answer
 
 
 class _Help(NamedTuple):
@@ -81,9 +81,7 @@ def quantity_command(quantity: str) -> Callable[..., None]:
         digits: Digits = 30,
         as_json: Json = False,
     ) -> None:
-        with working(f"{quantity} of {statistic}"):
-            value = getattr(law.build(statistic), quantity)(x, digits)
-        (print_json if as_json else say)(value)
+        answer(quantity, law.build(statistic), x, digits, as_json)
 
     command.__doc__ = "\n".join([summary, "", "\b", *(f"exactref {quantity} {each}" for each in examples)])
     return command
