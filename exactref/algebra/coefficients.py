@@ -131,6 +131,8 @@ def laguerre(kappa: Iterable[int], gamma: Number, x: Iterable[Number]) -> Fracti
         seconds=_descent_seconds(partition, (), bits) + operations * rational_seconds(bits) / 20,
         megabytes=_count_between(partition, ()) * (300 + bits / 4) / 1e6,
     )
+    if all(value == 0 for value in point):
+        return to_fraction(_pochhammer(a, partition) * at_identity(partition, p))
     with timed():
         levels = reversed(list(_descend(partition, (), lambda content: a + content)))
         layers = spherical_layers([-value for value in point], p, parts, fmpq(1))

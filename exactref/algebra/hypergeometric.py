@@ -180,8 +180,8 @@ def _check_poles(series: Series, degree: int | None) -> None:
             if degree is None or (row + 1) * (column + 1) <= degree:
                 raise DomainError(
                     f"the lower parameter b = {shown(b)} is a pole, first at degree "
-                    f"{shown((row + 1) * (column + 1))}: at rank {len(series.sizes)}, b - i/2 must not be 0 or "
-                    f"a negative integer for any i from 0 to {len(series.widths) - 1}"
+                    f"{shown((row + 1) * (column + 1))}: at rank {len(series.sizes)}, b - i/2 must not be "
+                    f"0 or a negative integer for any i from 0 to {len(series.widths) - 1}"
                 )
 
 

@@ -74,7 +74,8 @@ def _row_terms(series: Series, row: int, box: Callable[[int], arb]) -> Iterator[
 
 def _row(series: Series, row: int, box: Callable[[int], arb], share: arb) -> tuple[arb_poly, arb]:
     """The first terms of one row, and a bound on the others that is about `share` of their sum."""
-    terms, total = [], arb(0)
+    terms: list[arb] = []
+    total = arb(0)
     for n, term in enumerate(_row_terms(series, row, box)):
         checkpoint()
         if term < total * share and (ratio := _row_ratio_bound(series, row, n)) is not None:
@@ -133,7 +134,8 @@ def trace_tails(series: Series, tolerance: arb, most: int) -> list[arb] | None:
         lowest = lowest.max(box(twice))
     if lowest * trace > most or (len(series.a) > len(series.b) and trace >= 1):
         return None
-    terms, term, largest, size = [], arb(1), arb(0), arb(trace)
+    terms: list[arb] = []
+    term, largest, size = arb(1), arb(0), arb(trace)
     for n in range(most):
         checkpoint()
         for twice in (2 * n, max(2 * n - 1, 0), -min(n, rows - 1)):

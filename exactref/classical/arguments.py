@@ -1,0 +1,70 @@
+"""The arguments that the papers' formulas share, and the rows of their bounded series."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TypeVar
+
+from flint import fmpq
+
+from exactref.certified.budget import afford
+from exactref.certified.driver import certify_series
+from exactref.certified.errors import DomainError
+from exactref.certified.numbers import integer, shown
+from exactref.certified.value import SeriesRow
+from exactref.distributions.criteria import Root, Roy
+from exactref.distributions.criterion import Criterion
+from exactref.mixture.model import Model
+from exactref.mixture.summation import Summand, mixture_rows
+
+C = TypeVar("C", bound=Criterion)
+
+
+def checked_law(law: object) -> Criterion:
+    """One of the five laws of the roots."""
+    if not isinstance(law, Criterion):
+        raise DomainError(f"law must be a HotellingLawley, Pillai, Wilks, Roy or Root; got {shown(law)}")
+    return law
+
+
+def recast(law: object, statistic: type[C]) -> C:
+    """The law of another statistic under the same model."""
+    given = checked_law(law)
+    shifts = {"omega": given.omega or None, "rho2": given.rho2 or None}
+    return statistic(p=given.p, df_h=given.df_h, df_e=given.df_e, cov_ratios=given.cov_ratios, **shifts)
+
+
+def on_ratio_scale(law: Criterion) -> bool:
+    """Whether the law measures a root as l/(1-l)."""
+    return isinstance(law, Roy | Root) and law.ratio
+
+
+def checked_degree(degree: object) -> int:
+    """The last degree of a series."""
+    last = integer(degree, "degree", 0, 10**18)
+    afford("this series", degree=last, seconds=last * 3e-4)
+    return last
+
+
+def choice(value: object, name: str, allowed: tuple[str, ...]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in allowed:
+        raise DomainError(f"{name} must be one of {', '.join(allowed)}; got {shown(value)}")
+    return value
+
+
+def convergent_model(law: Criterion) -> Model:
+    """The law's model, if its weights converge with no rescaling."""
+    if 2 * (least := law._model.ratios[0]) <= 1:
+        raise DomainError(
+            f"each value of cov_ratios must be above 1/2, as this series diverges otherwise; got {shown(least)}"
+        )
+    return law._model
+
+
+def series_rows(
+    model: Model, summand: Summand, degree: object, digits: object, factor: fmpq | int = 1
+) -> list[SeriesRow]:
+    """`factor` times the mixture of `summand`, degree by degree."""
+    kernel = partial(mixture_rows, model, summand, fmpq(factor), checked_degree(degree))
+    return certify_series(kernel, digits, summand.method)
