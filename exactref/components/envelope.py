@@ -14,7 +14,7 @@ _ONE = fmpq(1)
 
 def log_rising(x: fmpq, count: fmpq | int) -> arb:
     """log (Gamma(x + count) / Gamma(x)), with an absolute error near the working precision."""
-    with extra_bits(log2(x + abs(count) + 1) + 8):
+    with extra_bits(log2(x + abs(fmpq(count)) + 1) + 8):
         return arb(x + count).lgamma() - arb(x).lgamma()
 
 

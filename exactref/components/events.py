@@ -11,11 +11,13 @@ from typing import ClassVar, NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq
 
-from exactref.certified.balls import extra_bits, log2
+from exactref.algebra.partitions import layer
+from exactref.certified.balls import extra_bits, log2, plus_minus
 from exactref.certified.budget import afford, operation_seconds
 from exactref.components import ladder, pfaffian, two_roots, wilks
 from exactref.components.exact import exact_hotelling_cdf, exact_pillai_cdf, has_short_cdf
 from exactref.components.hotelling import hotelling_jet
+from exactref.components.markov import high_within
 from exactref.components.one_root import beta_run
 from exactref.components.pillai import pillai_integrals
 from exactref.components.shape import Cost, Layers, Shape, Side
@@ -74,6 +76,14 @@ class Event(ABC):
     def _general_cost(self, degree: int, parts: int) -> Cost:
         return ladder.ladder_cost(self.shape, degree, parts)
 
+    @abstractmethod
+    def _cap(self) -> fmpq:
+        """An upper bound on prod (1 - l) outside the event, for three roots or more."""
+
+    def high_bound(self, degree: int = 0, parts: int = 0) -> arb:
+        """A quick bound on every component's probability outside the event."""
+        return high_within(self.shape, self._cap(), degree, parts) if self.shape.s > 2 else arb(1)
+
     def exact_low(self) -> fmpq | None:
         """The null probability of the event, if it is a rational of reasonable length."""
         return None
@@ -84,6 +94,9 @@ class Event(ABC):
 
     def components(self, side: Side, degree: int, parts: int) -> Layers:
         """Every component's probability of the event or of its complement, or its density at x."""
+        if side is Side.LOW and (outside := self.high_bound(degree, parts)) < arb(2) ** -ctx.prec:
+            certain = 1 + plus_minus(outside)
+            return [[certain] * len(layer(k, parts).partitions) for k in range(degree + 1)]
         with extra_bits(self.cost(degree, parts).loss):
             if self.shape.s == 2:
                 return two_roots.line_components(self.shape, self._line(), side, degree, parts)
@@ -111,6 +124,9 @@ class RootEvent(Event):
     def exact_low(self) -> fmpq | None:
         short = has_short_cdf(self.shape, self.x)
         return pfaffian.exact_root_cdf(self.shape, self.index, self.x) if short else None
+
+    def _cap(self) -> fmpq:
+        return (1 - self.x) ** (self.shape.s - self.index + 1)
 
     def _line(self) -> two_roots.Line:
         return two_roots.root_line(self.index, self.x)
@@ -152,6 +168,9 @@ class HotellingEvent(Event):
         short = self.shape.s == 2 and has_short_cdf(self.shape, self.x)
         return exact_hotelling_cdf(self.shape, self.x) if short else None
 
+    def _cap(self) -> fmpq:
+        return 1 / (1 + self.x)
+
     def _line(self) -> two_roots.Line:
         return two_roots.hotelling_line(self.x)
 
@@ -181,6 +200,9 @@ class PillaiEvent(Event):
         short = self.scale == 1 and has_short_cdf(self.shape, self.x)
         return exact_pillai_cdf(self.shape, self.x) if short else None
 
+    def _cap(self) -> fmpq:
+        return (1 - self.x / self.shape.s) ** self.shape.s
+
     def _line(self) -> two_roots.Line:
         return two_roots.pillai_line(self.x, self.scale)
 
@@ -203,6 +225,9 @@ class WilksEvent(Event):
     def speed(self) -> fmpq:
         # W changes at the rate W V, and V >= 1 - W.
         return self.x * (1 - self.x)
+
+    def _cap(self) -> fmpq:
+        return self.x
 
     def _line(self) -> two_roots.Line:
         return two_roots.wilks_line(self.x, self.scale)

@@ -28,9 +28,13 @@ def _path(u: fmpq) -> list[fmpq]:
     return path
 
 
-def _walk(system: TraceSystem, u: fmpq) -> list[arb]:
+def _walk_seconds(system: TraceSystem, u: fmpq) -> float:
     loss, terms = walk_cost(system, _path(u), ctx.prec)
-    afford("the Hotelling-Lawley trace", seconds=terms * system.s * (2e-6 + 4e-10 * (ctx.prec + loss)))
+    return terms * system.s * (2e-6 + 4e-10 * (ctx.prec + loss))
+
+
+def _walk(system: TraceSystem, u: fmpq) -> list[arb]:
+    afford("the Hotelling-Lawley trace", seconds=_walk_seconds(system, u))
     return walk(system, _path(u), ctx.prec)
 
 
@@ -64,7 +68,7 @@ def _at_infinity(system: TraceSystem, first: int, match: fmpq, u: fmpq) -> tuple
     logs = arb(0), arb(u / match).log()
     totals = [[arb_poly([])] * (s + 1) for _ in logs]
     term, scales, inverses = totals[0], [arb(1), arb(1)], (arb(1 / match), arb(1 / u))
-    for k in range(int(2 * size.ceil()) + 4 + ctx.prec // 3):
+    for k in range(max(int(2 * size.ceil()) + 4, ctx.prec // 4 + 2 * s)):
         checkpoint()
         e = diagonal[first] - k
         moved = [y * arb(-e - 1) - y.derivative() for y in term] + [arb_poly([])]
@@ -95,10 +99,10 @@ def _far(system: TraceSystem, match: fmpq, u: fmpq) -> tuple[list[arb], int]:
     """F at u, less the constant solution if there is one; and what that solution adds to the cdf."""
     s, places = system.s, range(system.s + 1)
     size = rough(s * (system.shape.nu + 1))
-    with extra_bits(2 * size * log2(match) + 32):
+    with extra_bits(tail_bits(system.shape, math.log1p(rough(match))) + 12 * s + 32):
         afford(
             "the Hotelling-Lawley trace",
-            seconds=20 * s * s * (2 * size + ctx.prec / 3) * operation_seconds(ctx.prec),
+            seconds=20 * s * s * max(2 * size, ctx.prec / 4) * operation_seconds(ctx.prec),
         )
         near = _walk(system, match)
         columns, far, constant = zip(*(_at_infinity(system, i, match, u) for i in places), strict=True)
@@ -117,7 +121,7 @@ def hotelling_jet(shape: Shape, u: fmpq, side: Side, length: int) -> list[arb]:
     """The first `length` Taylor coefficients in h of a tail at u (1 + h); of the cdf for `Side.DENSITY`."""
     system, match = TraceSystem(shape, -1), fmpq(16 * (2 * shape.s + 1))
     if u > 8 * match:
-        with extra_bits(3 * log2(u)):
+        with extra_bits(2 * log2(u)):
             return _jet(system, *_far(system, match, u), u, side, length)
     with extra_bits(8 if side is Side.LOW else 8 + tail_bits(shape, math.log1p(rough(u)))):
         return _jet(system, _walk(system, u), 0, u, side, length)

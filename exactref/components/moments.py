@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import chain, count, islice
+from itertools import chain, count, islice, pairwise
 
 from flint import arb, arb_poly, ctx, fmpq
 
@@ -14,16 +14,11 @@ from exactref.certified.balls import log2, plus_minus, rough
 from exactref.certified.budget import checkpoint
 from exactref.components.envelope import Envelope, log_rising
 from exactref.components.ladder import climb, pillai_relations
+from exactref.components.markov import log_wilks_moment
 from exactref.components.pillai import pillai_moments
 from exactref.components.segment import power
 from exactref.components.shape import Cost, Layers, Shape
 from exactref.components.two_roots import complete_moments, from_moments, line_cost
-
-
-def log_wilks_moment(shape: Shape, order: fmpq) -> arb:
-    """log E[W^order] under the null, for order > -(n + 1): W is a product of Beta(b - i/2, a) variables."""
-    halves = [fmpq(i, 2) for i in range(shape.s)]
-    return sum((log_rising(shape.b - h, order) - log_rising(shape.nu - h, order) for h in halves), arb(0))
 
 
 def wilks_moments(shape: Shape, order: fmpq, degree: int, parts: int) -> Layers:
@@ -146,7 +141,7 @@ def few_root_moments(shape: Shape, wilks: bool, order: fmpq, scale: fmpq, degree
     for _ in range(passes):
         checkpoint()
         pull = arb(2 * (1 - scale))
-        rows = [(above - row.right_shift(1) * pull) * arb(scale) for row, above in zip(rows, rows[1:])]
+        rows = [(above - row.right_shift(1) * pull) * arb(scale) for row, above in pairwise(rows)]
     error = _stretch_error(shape.s, order, scale, terms)
     factor = 1 / (1 + plus_minus(error))
     if shape.s == 2:

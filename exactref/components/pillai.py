@@ -39,10 +39,13 @@ def _from_infinity(system: TraceSystem, v: fmpq, height: fmpq, goal: arb) -> lis
     offset, law = acb(arb(v - centre), arb(height)), [arb(x) for x in system.stationary()]
     q = centre / abs(offset)
     terms = math.ceil((log2(goal) - 4) / log2(q))
-    total, factor = [offset.log() * x for x in law], 1 / offset
+    total, powers, factorial = [offset.log() * x for x in law], [acb(1), -1 / offset], arb(-1)
     for k, moments in enumerate(islice(system.repeated_integrals(law, centre), 1, terms + 1), 1):
+        factor = powers[k] * factorial
         total = [x + factor * y for x, y in zip(total, moments, strict=True)]
-        factor *= -k / offset
+        # A complex ball widens with each product, so each power is formed in few of them.
+        powers.append(powers[(k + 1) // 2] * powers[k // 2 + 1])
+        factorial *= k
     return widened(total, q ** (terms + 1) / (1 - q))
 
 
@@ -50,8 +53,9 @@ def _error_gain(system: TraceSystem, height: fmpq) -> arb:
     """How much an error made anywhere on the way down can have grown at the real axis.
 
     Bound: an error e solves the homogeneous system. With z_j = e_j / pi_j, its energy
-        E = sum al_j pi_j |z_(j+1) - z_j|^2 has derivative 2 Re(i sum |(Ae)_j|^2 / (pi_j (v + i height - j))) >= 0
-        in the height, so it cannot grow on the way down. Take the end i = 0 or s that is at least s/2
+        E = sum al_j pi_j |z_(j+1) - z_j|^2 has, in the height, the derivative
+        2 Re(i sum |(Ae)_j|^2 / (pi_j (v + i height - j))) >= 0,
+        so it cannot grow on the way down. Take the end i = 0 or s that is at least s/2
         from v. Then |z_i'| <= sqrt((al_i + be_i) E / pi_i) 2/s, and each |z_(j+1) - z_j| is at most
         sqrt(E / (al_j pi_j)). An error of size 1 starts with |z| <= 1 / min pi and
         sqrt(E) <= 2 sqrt(sum al_j pi_j) / min pi.
@@ -83,7 +87,7 @@ def _land(system: TraceSystem, vector: list[acb], v: int, height: fmpq, goal: ar
     for order, term in enumerate(
         system.taylor(vector, *_complex_gaps(system, fmpq(v), height, height), source)
     ):
-        if order >= min(rho, ctx.prec):
+        if rho <= order or order >= ctx.prec:
             break
         pull = max(fmpq(1), (left + right) / (rho - order))
         rest = norm(term) * pull * arb(height * pull * (max(system.row_sums) + order)).exp()

@@ -64,10 +64,9 @@ def _rising(alpha: fmpq, beta: fmpq, x: arb) -> arb:
         terms = series_terms(0, rough(g) + 3, math.log(rough(q)), ctx.prec)
         afford("an integral along the event's edge", seconds=terms * operation_seconds(ctx.prec))
         with extra_bits(2 * math.log2(terms)):
-            top = [acb(arb(alpha + 1)), acb(arb(g + 1))]
             return (
                 power(x, g)
-                * acb(q).hypgeom(top, [acb(arb(alpha + 2))], n=math.ceil(terms)).real
+                * acb(q).hypgeom([arb(alpha + 1), arb(g + 1)], [acb(arb(alpha + 2))], n=math.ceil(terms)).real
                 / (alpha + 1)
             )
     outer = _rising(alpha, beta, arb(_SPLIT)) * power(1 - _SPLIT, alpha + 1) * power(x / _SPLIT, g)

@@ -12,7 +12,6 @@ for j = 0..s. Putting -r for l shows that U obeys the same system, with
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
 from typing import Any
@@ -125,7 +124,7 @@ class TraceSystem:
         shares = (
             math.hypot(rough((x - self.sign * j) / step), rough(height / step)) for j in range(self.s + 1)
         )
-        return max(map(operator.truediv, self._rough_sums, shares)) / math.log(2)
+        return max(x / y for x, y in zip(self._rough_sums, shares, strict=True)) / math.log(2)
 
     def origin_spread(self) -> fmpq:
         """The N of `from_origin`."""
@@ -152,7 +151,7 @@ class TraceSystem:
             sign j (al_0 + k + 1) c_(k+1),j = ((al_0 + k - A) c_k)_j for j >= 1, and k c_k,0 = -be_1 c_k,1.
         Bound: let |c_k| be the largest of entries 1..s. For k >= 1, entry 0 is at most |be_1| |c_k| / k,
             and |c_(k+1)| <= g_k |c_k| with g_k = 1 + (N + al_0 |be_1| / k) / (al_0 + k + 1), where N is the
-            largest absolute sum of a row j >= 1, divided by j. g_k falls with k, which gives a geometric bound.
+            largest absolute sum of a row j >= 1, divided by j. As g_k falls with k, the rest is geometric.
         """
         lead, spread, coupling = self.al[0], self.origin_spread(), self.be[1]
         point = arb(x)
@@ -176,10 +175,11 @@ class TraceSystem:
                 rest = norm(term[1:]) * ratio / (1 - ratio) * (1 + abs(coupling) / k)
                 if ratio < 1 and not rest > goal.max(total[0].rad()):
                     break
-        factor = self._origin_factor(x)
+        factor = self.origin_factor(x)
         return [entry * factor for entry in widened(total, rest)]
 
-    def _origin_factor(self, x: fmpq) -> arb:
+    def origin_factor(self, x: fmpq) -> arb:
+        """The leading term of the series at 0."""
         shape = self.shape
         with extra_bits(log2(shape.s * shape.nu + 1) + 16):
             total = self.al[0] * arb(x).log() - arb(self.al[0] + 1).lgamma()
@@ -224,17 +224,19 @@ def tail_bits(shape: Shape, decay: float) -> float:
 
 def walk_cost(system: TraceSystem, path: Sequence[fmpq], bits: float) -> tuple[float, float]:
     """About how many bits `walk` loses along a path that starts in (0, 1), and how many terms it sums."""
-    losses = [1.2 * system.stiffness(x, fmpq(0), y - x) for x, y in pairwise(path)]
-    first_loss, first_terms = system.origin_cost(path[0], bits + sum(losses))
-    loss = first_loss + sum(losses)
+    share = 1.2 if system.sign > 0 else 0.75
+    losses = [share * system.stiffness(x, fmpq(0), y - x) for x, y in pairwise(path)]
+    later = sum(losses) + max(log2(system.origin_factor(path[0])), 0)
+    first_loss, first_terms = system.origin_cost(path[0], bits + later)
+    loss = first_loss + later
     return loss, first_terms + len(losses) * (bits + loss / 2) + 2 * sum(losses)
 
 
 def walk(system: TraceSystem, path: Sequence[fmpq], bits: float) -> list[arb]:
     """The vector F at the end of a real path, by the series at 0 and then Taylor steps in ball arithmetic."""
-    loss = walk_cost(system, path, bits)[0]
+    loss, lead = walk_cost(system, path, bits)[0], max(log2(system.origin_factor(path[0])), 0)
     with extra_bits(loss):
-        vector = system.from_origin(path[0], bits + (loss if len(path) > 1 else 8))
+        vector = system.from_origin(path[0], bits + (loss if len(path) > 1 else lead + 8))
         for x, y in pairwise(path):
             vector = system.advance(vector, *system.gaps(x, y - x), arb(0))
         return vector

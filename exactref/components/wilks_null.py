@@ -186,7 +186,7 @@ def _near_one(shape: Shape, w: fmpq, orders: int) -> tuple[arb, list[arb]]:
 
 
 def wilks_jet(shape: Shape, w: fmpq, side: Side, orders: int) -> tuple[arb, list[arb]]:
-    """P(W > w) for `Side.LOW`, else P(W <= w); and derivatives 0 to orders - 1 of g. For s >= 2, 0 < w < 1."""
+    """P(W > w) for `Side.LOW`, else P(W <= w); and derivatives 0 to orders - 1 of g. For s >= 2."""
     rare = tail_bits(shape, -log2(w) * math.log(2)) if side is Side.HIGH else 0.0
     loss, terms = _residue_cost(shape, w, ctx.prec)
     by_residues = terms * (60 + 12 * orders + shape.s**2) * operation_seconds(ctx.prec + loss)

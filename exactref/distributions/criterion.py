@@ -107,8 +107,7 @@ class Criterion(Law):
         """
         last = integer(degree, "degree", 0, 10**18)
         model = self._model.rescaled(self._scale(None if lam is None else positive(lam, "lam")))
-        found = {(): Fraction(1)} if model.parts == 0 else _exact_weights(model, last)
-        return Weights(certify(partial(_factor, model), digits, NONNEGATIVE), found)
+        return Weights(certify(partial(_factor, model), digits, NONNEGATIVE), _exact_weights(model, last))
 
     @abstractmethod
     def _event(self, x: fmpq, scale: fmpq) -> tuple[Event, fmpq]:
@@ -245,6 +244,8 @@ def _factor(model: Model, effort: Effort) -> Enclosure:
 
 
 def _exact_weights(model: Model, degree: int) -> dict[Partition, Fraction]:
+    if model.parts == 0:
+        return {(): Fraction(1)}
     afford("these weights", degree=degree)
     height = sum(x.height_bits() + 4 for x in (model.nu, *model.shift, *model.unequal))
     size = 1 + (degree * (height + math.log2(degree + 2)) / 2000) ** 1.5

@@ -12,6 +12,7 @@ from exactref.certified.balls import extra_bits, smaller
 from exactref.components import moments, root_moments
 from exactref.components.envelope import Envelope, likelihood_envelope
 from exactref.components.ladder import ladder_cost
+from exactref.components.markov import log_wilks_moment
 from exactref.components.segment import power
 from exactref.components.shape import Cost, Layers, Shape
 from exactref.mixture.summation import Cut, Summand
@@ -75,7 +76,7 @@ class WilksMoment(_Moment):
         gains the factor (nu + content) / (nu + order + content) with each box, which is below 1 if order > 0.
         """
         shape, parts = self.shape, cut.model.parts
-        plain = moments.log_wilks_moment(shape, self.order).exp()
+        plain = log_wilks_moment(shape, self.order).exp()
         if self.order > 0:
             largest = smaller(arb(1), plain * power(self.scale, -shape.s * self.order))
             return cut.signed_range(cut.beyond * largest)

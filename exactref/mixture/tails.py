@@ -9,27 +9,12 @@ from typing import ClassVar
 from flint import arb, fmpq
 
 from exactref.algebra.partitions import box_products, count_up_to
-from exactref.certified.balls import rough, smaller
-from exactref.components.envelope import Envelope, likelihood_envelope, log_rising
+from exactref.certified.balls import smaller
+from exactref.components.envelope import Envelope, likelihood_envelope
 from exactref.components.events import Event
-from exactref.components.moments import log_wilks_moment
+from exactref.components.markov import low_beyond
 from exactref.components.shape import Cost, Layers, Shape, Side
 from exactref.mixture.summation import Cut, Summand
-
-
-def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
-    """A bound on P_kappa(W >= floor) for every kappa of more than `degree` boxes.
-
-    Bound: Markov's inequality, with any h >= 0 and E_kappa[W^h] = E_0[W^h] (nu)_kappa / (nu + h)_kappa.
-        Each box contributes a factor below 1 that grows with its content, so one row is the worst case.
-    """
-    k = degree + 1
-    best = rough((shape.s * shape.a + k) * floor / (1 - floor) - shape.b) if floor != 0 else 0
-    if best <= 0:
-        return arb(1)
-    h = arb(best).fmpq()
-    total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
-    return smaller(arb(1), (total - h * arb(floor).log()).exp())
 
 
 @dataclass(frozen=True)
@@ -57,7 +42,7 @@ class EventSummand(Summand):
     def rest(self, cut: Cut) -> arb:
         """The narrower of two enclosures.
 
-        Bound: (1) Later components put at most beta on the low side. Beta comes from `low_beyond`, and is also
+        Bound: (1) Later components put at most beta on the low side. Beta is from `low_beyond`, and is also
             at most the null probability: the null density of the ordered roots is totally positive and
             phi_kappa increases, so the FKG inequality applies. The high side is the rest of `unseen`.
             Multiplying every l/(1-l) by t >= 1 multiplies the low side's probability by at most t^(sa+k),

@@ -1,0 +1,46 @@
+"""Bounds on the components' tails, from Markov's inequality for powers of W = prod (1 - l).
+
+They rest on E_kappa[W^h] = E_0[W^h] (nu)_kappa / (nu + h)_kappa. Floating point only chooses h.
+"""
+
+from __future__ import annotations
+
+from flint import arb, fmpq
+
+from exactref.certified.balls import rough, smaller
+from exactref.components.envelope import Envelope, log_rising
+from exactref.components.shape import Shape
+
+
+def log_wilks_moment(shape: Shape, order: fmpq) -> arb:
+    """log E[W^order] under the null, for order > -(n + 1): W is a product of Beta(b - i/2, a) variables."""
+    halves = [fmpq(i, 2) for i in range(shape.s)]
+    return sum((log_rising(shape.b - h, order) - log_rising(shape.nu - h, order) for h in halves), arb(0))
+
+
+def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
+    """A bound on P_kappa(W >= floor) for every kappa of more than `degree` boxes.
+
+    Bound: take any h > 0. Each box contributes a factor below 1 that grows with its content, so
+        one row is the worst case.
+    """
+    k = degree + 1
+    best = rough((shape.s * shape.a + k) * floor / (1 - floor) - shape.b) if floor != 0 else 0
+    if best <= 0:
+        return arb(1)
+    h = arb(best).fmpq()
+    total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
+    return smaller(arb(1), (total - h * arb(floor).log()).exp())
+
+
+def high_within(shape: Shape, cap: fmpq, degree: int, parts: int) -> arb:
+    """A bound on P_kappa(W <= cap) for every kappa of at most `degree` boxes and `parts` rows.
+
+    Bound: take the power -h, for any h between 0 and n + 1. Each box contributes 1 + h / (nu - h + content).
+    """
+    spare = arb(rough((shape.s * shape.a + degree) * cap / (1 - cap))).fmpq()
+    h, rows = shape.n + 1 - spare, max(parts, 1)
+    if h <= 0:
+        return arb(1)
+    null = (log_wilks_moment(shape, -h) + h * arb(cap).log()).exp()
+    return smaller(arb(1), Envelope(null, shape.nu - h - fmpq(rows - 1, 2), h, rows).size(degree))
