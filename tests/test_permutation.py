@@ -9,10 +9,11 @@ from math import comb
 
 import mpmath
 import pytest
+from flint import fmpz_mat
 
 from exactref import BudgetError, DomainError, PermutationTrace, limits
 from exactref.cli import main
-from exactref.designs.projector import sum_by_monomials, sum_by_pairs
+from exactref.designs.quadratic_forms import sum_by_monomials, sum_by_pairs
 from tests.checks import assert_encloses
 from tests.enumeration import indicators, traces
 
@@ -54,10 +55,11 @@ def test_eight_rows_use_every_graph_of_the_fourth_moment():
 
 
 def test_the_two_routes_to_a_double_sum_agree():
-    z, w = random_rows(9, 3, 3), random_rows(9, 3, 4)
+    z, square = random_rows(9, 3, 3), fmpz_mat(random_rows(3, 3, 4))
+    form = square + square.transpose()
     f, g = zip(*random_rows(9, 2, 5), strict=True)
     for power in range(1, 5):
-        assert sum_by_monomials(z, w, f, power, g) == sum_by_pairs(z, w, f, power, g)
+        assert sum_by_monomials(z, form, f, power, g) == sum_by_pairs(z, form, f, power, g)
 
 
 def test_two_by_two_table_has_hypergeometric_moments():

@@ -1,25 +1,27 @@
 """Every value of T = sum of M_ij P_ij over the distinct assignments of one side's rows to the other's.
 
-With M = z . w and P = y . v, T is c . d, where c and d are the sums over the units of the outer
-products z y' and w v'. The units are cut into two halves and each half's sums are listed once.
-T for every pair of half-assignments is then one product of integer matrices.
+With M = z' A z and P = y' B y, T is c' W c, where c sums the Kronecker product of z and y over the
+units and W is that of A and B. The units are cut into two halves and each half's sums are listed
+once. T for every pair of half-assignments then comes from products of integer matrices.
 """
 
 from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
-from operator import add, mul, sub
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, islice
+from operator import sub
+from typing import NamedTuple
 
 from flint import fmpz, fmpz_mat
 
 from exactref.certified.budget import afford, checkpoint, operation_seconds
 from exactref.designs.projector import Projector
+from exactref.designs.quadratic_forms import blocks, quadratic_values
 
-Vector = tuple[int, ...]
-_BLOCK_ENTRIES = 50_000
+Usage = tuple[int, ...]
+Batch = tuple[int, list[fmpz], list[int]]
 
 
 def log10_assignments(side: Projector) -> float:
@@ -33,28 +35,21 @@ def assignments(side: Projector) -> int:
     return math.prod(map(math.comb, accumulate(ordered), ordered))
 
 
-def _half(
-    units: Sequence[tuple[list[int], list[int]]],
-    labels: Sequence[tuple[list[int], list[int]]],
-    counts: Sequence[int],
-    spare: int,
-    length: int,
-) -> dict[Vector, Counter[Vector]]:
-    """For each way of using up the labels, the sums (c, d) over these units and how often each occurs.
+def _half(steps: Sequence[Sequence[int]], counts: Sequence[int], spare: int) -> dict[Usage, Counter[int]]:
+    """For each way of using up the labels, the sums over these units and how often each occurs.
 
-    Label g may be used counts[g] times, and up to `spare` units go without one.
+    Label g adds steps[i][g] at unit i, and may be used counts[g] times. `spare` units may go without.
     """
-    states = {(0,) * len(counts): Counter({(0,) * 2 * length: 1})}
-    for done, (y, v) in enumerate(units, 1):
-        steps = [[a * b for a in z for b in y] + [a * b for a in w for b in v] for z, w in labels]
+    states = {(0,) * len(counts): Counter({0: 1})}
+    for done, unit in enumerate(steps, 1):
         # The fullest states go first, so that none takes two labels for this unit.
         for used in sorted(states, key=sum, reverse=True):
             checkpoint()
-            for g, step in enumerate(steps):
+            for g, step in enumerate(unit):
                 if used[g] < counts[g]:
                     target = states.setdefault((*used[:g], used[g] + 1, *used[g + 1 :]), Counter())
-                    for vector, times in states[used].items():
-                        target[tuple(map(add, vector, step))] += times
+                    for total, times in states[used].items():
+                        target[total + step] = target.get(total + step, 0) + times
             if done - sum(used) > spare:
                 del states[used]
     return states
@@ -73,44 +68,66 @@ def _half_states(counts: Sequence[int], units: int) -> int:
     return sum(number for used, number in ways.items() if units - used <= spare)
 
 
-def trace_values(moved: Projector, fixed: Projector) -> Iterator[tuple[int, list[fmpz], list[int]]]:
+class _Packing(NamedTuple):
+    """Vectors of `length` entries, each below 2^(bits-1) in size, as integers that add as they do."""
+
+    length: int
+    bits: int
+
+    def pack(self, vector: Iterable[int]) -> int:
+        return sum(entry << (self.bits * i) for i, entry in enumerate(vector))
+
+    def unpack(self, totals: Iterable[int]) -> Iterator[list[int]]:
+        half, shifts = 1 << (self.bits - 1), range(0, self.bits * self.length, self.bits)
+        offset, mask = self.pack([half] * self.length), 2 * half - 1
+        for total in totals:
+            raised = total + offset
+            yield [((raised >> shift) & mask) - half for shift in shifts]
+
+
+def _joined(few: Counter[int], many: Counter[int], form: fmpz_mat, packing: _Packing) -> Iterator[Batch]:
+    """(c + d)' W (c + d) = 2 c' W d + c' W c + d' W d, for every c of `few` and d of `many`."""
+    firsts = list(packing.unpack(few))
+    doubled = (fmpz_mat(firsts) * form * 2).tolist()
+    rows = fmpz_mat(
+        [[*row, own, 1] for row, own in zip(doubled, quadratic_values(firsts, form), strict=True)]
+    )
+    weights = iter(many.values())
+    for block in blocks(packing.unpack(many), len(few) // 8 + packing.length):
+        columns = fmpz_mat(
+            [[*d, 1, own] for d, own in zip(block, quadratic_values(block, form), strict=True)]
+        )
+        these = list(islice(weights, len(block)))
+        for times, values in zip(few.values(), (rows * columns.transpose()).tolist(), strict=True):
+            yield times, values, these
+
+
+def trace_values(moved: Projector, fixed: Projector) -> Iterator[Batch]:
     """Batches (m, values, weights): values[j] is T times both denominators, for m * weights[j] orders.
 
-    The commonest class of `moved` is given the vectors zero, which changes no T because P is centred.
+    The commonest class of `moved` is shifted to z = 0, which changes no T because P is centred.
     """
     middle, length = moved.size // 2, moved.dimension * fixed.dimension
     bits = moved.denominator.bit_length() + fixed.denominator.bit_length()
-    stored = (2 * _half_states(moved.counts, moved.size - middle) + moved.size) * length
+    stored = 2 * _half_states(moved.counts, moved.size - middle) + moved.size * len(moved.counts)
     afford(
         "enumerating the assignments",
-        seconds=(assignments(moved) * (1 + length / 8) + 6 * stored) * operation_seconds(bits / 4),
-        megabytes=stored * (2e-4 + bits / 5e6),
+        seconds=(assignments(moved) * (2 + length / 8) + stored * (4 + length * (3 + length / 20)))
+        * operation_seconds(bits / 4),
+        megabytes=stored * (1e-4 + length * 2e-5) + length**2 * (1e-4 + bits / 4e6),
     )
-    z, w = moved.vectors()
+    z, y = list(moved.vectors()), list(fixed.vectors())
     common = moved.counts.index(max(moved.counts))
-    others = [g for g in range(len(moved.counts)) if g != common]
-    labels = [(list(map(sub, z[g], z[common])), list(map(sub, w[g], w[common]))) for g in others]
-    counts = [moved.counts[g] for g in others]
-    y, v = fixed.vectors()
-    units = [(y[h], v[h]) for h in fixed.classes]
-    left, right = (
-        _half(part, labels, counts, moved.counts[common], length) for part in (units[:middle], units[middle:])
-    )
-
-    def own(vector: Vector) -> int:
-        return sum(map(mul, vector[:length], vector[length:]))
-
-    for used, firsts in left.items():
-        if not (seconds := right.get(tuple(map(sub, counts, used)))):
-            continue
-        firsts, seconds = sorted((firsts, seconds), key=len)
-        # (c1 + c2) . (d1 + d2) = 2 c1 . d2 + c1 . d1 + c2 . d2, since M and P are symmetric.
-        columns = fmpz_mat([[*vector[length:], 1, own(vector)] for vector in seconds]).transpose()
-        weights, listed = list(seconds.values()), list(firsts.items())
-        step = max(_BLOCK_ENTRIES // len(weights), 1)
-        for start in range(0, len(listed), step):
-            checkpoint()
-            block = listed[start : start + step]
-            rows = fmpz_mat([[*(2 * c for c in vector[:length]), own(vector), 1] for vector, _ in block])
-            for (_, times), values in zip(block, (rows * columns).tolist(), strict=True):
-                yield times, values, weights
+    labels = [list(map(sub, row, z[common])) for g, row in enumerate(z) if g != common]
+    counts = [count for g, count in enumerate(moved.counts) if g != common]
+    largest = math.prod(max(abs(entry) for row in rows for entry in row) for rows in (labels, y))
+    packing = _Packing(length, (sum(counts) * largest).bit_length() + 1)
+    outer = [[packing.pack(a * b for a in label for b in row) for label in labels] for row in y]
+    steps = [outer[h] for h in fixed.classes]
+    left, right = (_half(part, counts, moved.counts[common]) for part in (steps[:middle], steps[middle:]))
+    first, second = moved.form().tolist(), fixed.form().tolist()
+    form = fmpz_mat([[a * b for a in upper for b in lower] for upper in first for lower in second])
+    for used, sums in left.items():
+        if others := right.get(tuple(map(sub, counts, used))):
+            few, many = sorted((sums, others), key=len)
+            yield from _joined(few, many, form, packing)

@@ -6,25 +6,22 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, combinations_with_replacement
-from operator import mul
+from itertools import accumulate
 
-from flint import fmpq, fmpz_mat
+from flint import fmpq, fmpz, fmpz_mat
 
-from exactref.certified.budget import afford, checkpoint, operation_seconds
+from exactref.certified.budget import afford, operation_seconds
 from exactref.designs.columns import coded
 from exactref.designs.least_squares import afford_elimination, pivots, submatrix, within_products
+from exactref.designs.quadratic_forms import blocks, halves, quadratic_values, sum_by_monomials, sum_by_pairs
 from exactref.designs.terms import Term
-
-Vectors = list[list[int]]
-_BLOCK_ENTRIES = 20_000
 
 
 class Projector:
     """M = Z (Z'Z)^-1 Z', where Z is a basis of the centred columns of some terms.
 
     Equal rows of the data form a class: row i is in class `classes[i]`, which has `counts[...]`
-    rows. For rows of classes g and h, M is z_g . w_h / `denominator`, with integer vectors z and w.
+    rows. For rows of classes g and h, M is z_g' A z_h / `denominator`, with z and A in integers.
     When the rank is one less than the number of classes, as for a single factor, M is
     [g = h] / count_g - 1/N, and needs no linear algebra.
     """
@@ -51,44 +48,33 @@ class Projector:
 
     @property
     def dimension(self) -> int:
-        """The length of z and w."""
+        """The length of z."""
         return len(self.counts) if self._saturated else self.rank
 
-    def _blocks(self) -> Iterator[tuple[Vectors, Vectors]]:
-        """z and w for a few classes at a time. Here z is N times a centred row, and w is (Z'Z)^-1 z."""
-        *starts, width = accumulate((term.width for term in self._terms), initial=0)
-        totals = [0] * width
-        for start, term in zip(starts, self._terms, strict=True):
-            for code, value in zip(
-                term.codes or [0] * self.size, term.values or [1] * self.size, strict=True
-            ):
-                totals[start + code] += value
-        members = list(dict(zip(self.classes, range(self.size), strict=True)).values())
-        inverse = fmpz_mat(self.rank, self.rank, self._inverse)
-        step = max(_BLOCK_ENTRIES // width, 1)
-        for first in range(0, len(members), step):
-            checkpoint()
-            block = []
-            for i in members[first : first + step]:
-                row = [0] * width
-                for start, (_, _, codes, values) in zip(starts, self._terms, strict=True):
-                    row[start + (codes[i] if codes else 0)] = values[i] if values else 1
-                block.append([self.size * row[j] - totals[j] for j in self._kept])
-            product = fmpz_mat(len(block), self.rank, [entry for row in block for entry in row]) * inverse
-            yield block, [list(map(int, row)) for row in product.tolist()]
+    def form(self) -> fmpz_mat:
+        """The symmetric matrix A."""
+        if not self._saturated:
+            return fmpz_mat(self.rank, self.rank, self._inverse)
+        order, common = range(len(self.counts)), self.denominator // self.size
+        return fmpz_mat([[self.diagonal[h] if g == h else -common for g in order] for h in order])
 
-    def vectors(self) -> tuple[Vectors, Vectors]:
-        """z and w for every class."""
-        entries = len(self.counts) * self.dimension
-        afford("a basis of the data", megabytes=entries * (1e-4 + self.denominator.bit_length() / 5e6))
+    def vectors(self) -> Iterator[list[int]]:
+        """z for each class: N times its centred row, or its indicator if the rank is the most possible."""
         if self._saturated:
-            order, common = range(len(self.counts)), self.denominator // self.size
-            return (
-                [[int(g == h) for g in order] for h in order],
-                [[self.diagonal[h] if g == h else -common for g in order] for h in order],
-            )
-        blocks = list(self._blocks())
-        return [z for block, _ in blocks for z in block], [w for _, block in blocks for w in block]
+            order = range(len(self.counts))
+            yield from ([int(g == h) for g in order] for h in order)
+            return
+        *starts, width = accumulate((term.width for term in self._terms), initial=0)
+        placed = [(start, term.codes, term.values) for start, term in zip(starts, self._terms, strict=True)]
+        totals = [0] * width
+        for start, codes, values in placed:
+            for code, value in zip(codes or [0] * self.size, values or [1] * self.size, strict=True):
+                totals[start + code] += value
+        for i in dict(zip(self.classes, range(self.size), strict=True)).values():
+            row = [0] * width
+            for start, codes, values in placed:
+                row[start + (codes[i] if codes else 0)] = values[i] if values else 1
+            yield [self.size * row[j] - totals[j] for j in self._kept]
 
     @cached_property
     def diagonal(self) -> list[int]:
@@ -97,20 +83,25 @@ class Projector:
             return [self.denominator // count - self.denominator // self.size for count in self.counts]
         each = 1e-6 + self.rank * (1e-8 + self.denominator.bit_length() * 3e-11)
         afford("the diagonal of a projector", seconds=len(self.counts) * self.rank * each)
-        return [sum(map(mul, z, w)) for block in self._blocks() for z, w in zip(*block, strict=True)]
+        form = self.form()
+        return [int(d) for block in blocks(self.vectors(), self.rank) for d in quadratic_values(block, form)]
 
     def _weights(self, power: int) -> list[int]:
         return [count * d**power for count, d in zip(self.counts, self.diagonal, strict=True)]
 
     def diagonal_sum(self, power: int) -> fmpq:
         """The sum over i of M_ii^power."""
-        total = sum(count * d**power for count, d in zip(self.counts, self.diagonal, strict=True))
+        total = sum(count * fmpz(d) ** power for count, d in zip(self.counts, self.diagonal, strict=True))
         return fmpq(total, self.denominator**power)
 
     def _costs(self, power: int) -> tuple[float, float]:
         """Rough seconds for `double_sum` by monomials and by pairs of classes."""
-        each = len(self.counts) * operation_seconds(2 * self.denominator.bit_length())
-        return each * math.comb(self.rank + power - 1, power) * power * 2, each * len(self.counts) * 3
+        classes, each = len(self.counts), operation_seconds(self.denominator.bit_length())
+        rows, columns = (math.comb(self.rank + half - 1, half) for half in halves(power))
+        by_monomials = (
+            classes * columns * (rows * 2e-8 + 2 * each) + rows * columns * (4 + columns / 8) * each
+        )
+        return by_monomials, classes**2 * (power + self.rank / 20) * each
 
     def seconds(self, power: int) -> float:
         """A rough time for `double_sum`."""
@@ -126,30 +117,6 @@ class Projector:
             )
         else:
             by_monomials, by_pairs = self._costs(power)
-            total = (sum_by_monomials if by_monomials <= by_pairs else sum_by_pairs)(
-                *self.vectors(), f, power, g
-            )
+            route = sum_by_monomials if by_monomials <= by_pairs else sum_by_pairs
+            total = route(list(self.vectors()), self.form(), f, power, g)
         return fmpq(total, self.denominator ** (left + power + right))
-
-
-def sum_by_pairs(z: Vectors, w: Vectors, f: list[int], power: int, g: list[int]) -> int:
-    """The sum over i and j of f_i (z_i . w_j)^power g_j, one row at a time."""
-    columns, total = fmpz_mat(w).transpose(), 0
-    for row, weight in zip(z, f, strict=True):
-        checkpoint()
-        entries = (fmpz_mat([row]) * columns).entries()
-        total += weight * int(sum(map(mul, [entry**power for entry in entries], g)))
-    return total
-
-
-def sum_by_monomials(z: Vectors, w: Vectors, f: list[int], power: int, g: list[int]) -> int:
-    """The same in linear time: the multinomial theorem parts the sum over i from the sum over j."""
-    z_columns, w_columns = list(zip(*z, strict=True)), list(zip(*w, strict=True))
-    total = 0
-    for monomial in combinations_with_replacement(range(len(z_columns)), power):
-        checkpoint()
-        ways = math.factorial(power) // math.prod(map(math.factorial, Counter(monomial).values()))
-        over_i = sum(map(math.prod, zip(f, *(z_columns[s] for s in monomial), strict=True)))
-        over_j = sum(map(math.prod, zip(g, *(w_columns[s] for s in monomial), strict=True)))
-        total += ways * over_i * over_j
-    return total
