@@ -136,6 +136,20 @@ def test_a_quantile_too_small_to_type_in():
     )
 
 
+def test_power_at_a_tiny_level_with_both_shapes_large():
+    law = NoncentralF(9_999, 10**10 + 1, 5_000)
+    with xr.limits(bits=5_000):
+        power = law.power("1e-800", 5)
+    assert_encloses(power, law.sf(law.critical("1e-800", 40).lower).lower, 5)
+
+
+def test_a_quantile_search_that_meets_only_bounds():
+    law = NoncentralF("0.54", "0.5", 49_000)
+    with xr.limits(seconds=10):
+        x = law.ppf("3e-185", 1)
+    assert law.cdf(x.lower).lower <= Fraction("3e-185") <= law.cdf(x.upper).upper
+
+
 def test_zero_noncentrality():
     law = NoncentralF(3, 13, 0)
     assert law.power("0.05").exact == Fraction(1, 20)
@@ -174,6 +188,7 @@ def test_ends_of_the_support():
         (lambda: NoncentralF(3, float("nan"), 1), "df2 must be a finite"),
         (lambda: NoncentralF(3, 3, -1), "nc must be zero or positive"),
         (lambda: NoncentralBeta(1, "1e999999999", 1), "b = .* limit"),
+        (lambda: NoncentralF("1e400", 4, 1), "df1 must be from"),
         (lambda: NoncentralF(3, 4, 1).moment(2), "does not exist"),
         (lambda: NoncentralF(1, 4, 1).pdf(0), "unbounded"),
         (lambda: NoncentralBeta(1, 0.5, 1).pdf(1), "unbounded"),

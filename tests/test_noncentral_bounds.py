@@ -56,6 +56,17 @@ def test_the_bound_covers_what_the_window_leaves_out(family, low, high):
     assert outside <= fraction(rest.upper().fmpq()) * (1 + fraction("1e-12")) <= loosest * outside
 
 
+@pytest.mark.parametrize("kind", [LowerTails, UpperTails])
+@pytest.mark.parametrize("centre", [fmpq(1, 4), fmpq(3, 4)])
+def test_a_ball_gives_the_tail_at_each_of_its_points(kind, centre):
+    a, b, ends = 400 * centre, 400 * (1 - centre), [centre + fmpq(side, 2**40) for side in (-1, 1)]
+    with precision(128):
+        x = arb(ends[0]).union(arb(ends[1]))
+        found = next(kind(Point(x, 1 - x), a, b).values(0))
+        assert found.rel_accuracy_bits() > 30
+        assert all(found.contains(next(kind(Point(end, 1 - end), a, b).values(0))) for end in ends)
+
+
 def test_a_window_beside_the_peak_has_no_finite_bound():
     with precision(128):
         assert not window_sum(FAMILIES[0], MEAN, 0, 3)[1].is_finite()

@@ -22,12 +22,24 @@ from exactref.mixture.poisson_finite import tang_cdf
 
 T = TypeVar("T", arb, fmpq)
 
+MAX_SHAPE_EXPONENT = 100
+
+_SHAPE_LIMIT = fmpq(10) ** MAX_SHAPE_EXPONENT
 _EXACT_BITS = 200_000
 """A rational value is computed exactly when it is about this long or shorter."""
 
 _EXACT_TERMS = 200
 _SHORT_SERIES = 100
 _LONG_MIXTURE = 10**8
+
+
+def _shape(given: Number, name: str) -> fmpq:
+    value = positive(given, name)
+    if value > _SHAPE_LIMIT or value * _SHAPE_LIMIT < 1:
+        raise DomainError(
+            f"{name} must be from 1e-{MAX_SHAPE_EXPONENT} to 1e{MAX_SHAPE_EXPONENT}; got {shown(given)}"
+        )
+    return value
 
 
 def _noncentrality(nc: Number) -> fmpq:
@@ -172,7 +184,7 @@ class NoncentralBeta(_Noncentral):
     """
 
     def __init__(self, a: Number, b: Number, nc: Number = 0) -> None:
-        vars(self).update(_a=positive(a, "a"), _b=positive(b, "b"), _mean=_noncentrality(nc) / 2)
+        vars(self).update(_a=_shape(a, "a"), _b=_shape(b, "b"), _mean=_noncentrality(nc) / 2)
 
     @property
     def a(self) -> Fraction:
@@ -217,9 +229,7 @@ class NoncentralF(_Noncentral):
     """
 
     def __init__(self, df1: Number, df2: Number, nc: Number = 0) -> None:
-        vars(self).update(
-            _a=positive(df1, "df1") / 2, _b=positive(df2, "df2") / 2, _mean=_noncentrality(nc) / 2
-        )
+        vars(self).update(_a=_shape(df1, "df1") / 2, _b=_shape(df2, "df2") / 2, _mean=_noncentrality(nc) / 2)
 
     @property
     def df1(self) -> Fraction:

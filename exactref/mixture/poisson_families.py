@@ -13,7 +13,7 @@ from typing import ClassVar, NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from exactref.certified.balls import rough
+from exactref.certified.balls import plus_minus, rough
 from exactref.certified.beta import beta_kernel, beta_tails
 
 _MODERATE_SHAPES = 300
@@ -90,14 +90,20 @@ class BetaFamily(Family):
         """One tail of Beta(a + j, b), and d_j.
 
         Formula: the lower tail is K_j / (a+j) * 2F1(a+b+j, 1; a+j+1; x), and the upper its mirror image.
+        Bound: `beta_tails` may take one tail from 1, which a ball's radius would not survive. So it gets the
+            ball's centre, and the radius times the density over the ball is added.
         """
         (x, rest), a, b, kernel = self.at, self.a + j, self.b, self._kernel(j)
         point, gap, shape = (rest, x, b) if upper else (x, rest, a)
         if gap > _MODERATE_GAP and self._moderate(j):
             tail = kernel / shape * arb(point).hypgeom_2f1(arb(a + b), arb(1), arb(shape + 1))
-            if tail.rel_accuracy_bits() > ctx.prec - 18:
+            if tail.rel_accuracy_bits() > min(ctx.prec, kernel.rel_accuracy_bits()) - 18:
                 return tail, kernel / a
-        return beta_tails(x, a, b, rest)[upper], kernel / a
+        if isinstance(x, fmpq):
+            return beta_tails(x, a, b)[upper], kernel / a
+        near = arb(x if x < 0.5 else rest)
+        centre = near.mid().fmpq() if x < 0.5 else 1 - near.mid().fmpq()
+        return beta_tails(centre, a, b)[upper] + plus_minus(near.rad() * kernel / (x * rest)), kernel / a
 
 
 class Kernels(BetaFamily):
