@@ -10,10 +10,12 @@ import mpmath
 import numpy as np
 import pandas as pd
 import pytest
+from flint import arb, fmpq
 from statsmodels.multivariate.manova import MANOVA
 
 from exactref import DomainError, Roy, manova
 from exactref.cli import main
+from exactref.designs.null_tails import tail_at
 from tests.checks import assert_encloses, assert_narrow, assert_printed
 
 IRIS = "Sepal.Length,Sepal.Width,Petal.Length,Petal.Width"
@@ -69,6 +71,22 @@ def test_roys_pvalue_holds_over_the_bracket_of_its_root(iris):
     assert iris.roy.pvalue.lower <= law.sf(root.upper, 60).lower
     assert iris.roy.pvalue.upper >= law.sf(root.lower, 60).upper
     assert_narrow(iris.roy.pvalue)
+
+
+@pytest.mark.parametrize("scale", [fmpq(1, 2), fmpq(1, 10**80)])
+def test_a_law_is_asked_about_a_bracket_strictly_inside_its_support(scale):
+    spans = []
+
+    class Recording(Roy):
+        def _tail(self, span, upper, effort):
+            spans.append(span)
+            return super()._tail(span, upper, effort)
+
+    tail_at(Recording(p=2, df_h=3, df_e=9), lambda: 1 - arb(2).sqrt() * scale, True, 5)
+    assert spans
+    for low, high in spans:
+        assert 0 < low < high < 1
+        assert (1 - high) ** 2 < 2 * scale**2 < (1 - low) ** 2
 
 
 @pytest.mark.parametrize("seed", range(3))

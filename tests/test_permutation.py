@@ -11,10 +11,10 @@ import mpmath
 import pytest
 from flint import fmpz_mat
 
-from exactref import BudgetError, DomainError, PermutationTrace, limits
+from exactref import BudgetError, DomainError, NoncentralBeta, PermutationTrace, limits
 from exactref.cli import main
 from exactref.designs.quadratic_forms import sum_by_monomials, sum_by_pairs
-from tests.checks import assert_encloses
+from tests.checks import assert_encloses, assert_printed
 from tests.enumeration import indicators, traces
 
 GROUPS = list("aaabbb")
@@ -208,3 +208,11 @@ def test_command(tmp_path, capsys):
     assert main(["permutation", "--zero-u", "30", "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {"sizes": [[2, 1], [6, 2], [21, 6]]}
     assert main(["permutation"]) == 2
+
+
+def test_the_papers_orientation_is_not_the_normal_law_for_one_predictor():
+    # N = 12, a = 1, b = 3 and D = 0: (4.3) gives delta = 17/8, and T is Beta(3/2, 4) under normality.
+    fitted = NoncentralBeta("17/8", "170/8", 0)
+    point = NoncentralBeta("3/2", 4, 0).isf("0.05").lower
+    assert_printed(fitted.sf(point / 3), "0.0519")
+    assert_printed(fitted.sf("1/3"), "0.0018")
