@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TypeVar
 
-from flint import fmpq
+from flint import ctx, fmpq
 
-from exactref.certified.budget import afford
-from exactref.certified.driver import certify_series
+from exactref.certified.budget import afford, operation_seconds
+from exactref.certified.driver import Effort, RawRow, certify_series
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import integer, shown
 from exactref.certified.value import SeriesRow
@@ -66,5 +65,11 @@ def series_rows(
     model: Model, summand: Summand, degree: object, digits: object, factor: fmpq | int = 1
 ) -> list[SeriesRow]:
     """`factor` times the mixture of `summand`, degree by degree."""
-    kernel = partial(mixture_rows, model, summand, fmpq(factor), checked_degree(degree))
+    last = checked_degree(degree)
+
+    def kernel(effort: Effort) -> list[RawRow]:
+        cost = summand.cost(0, 0)
+        afford("this series", seconds=cost.operations * operation_seconds(ctx.prec + cost.loss))
+        return mixture_rows(model, summand, fmpq(factor), last, effort)
+
     return certify_series(kernel, digits, summand.method)
