@@ -135,6 +135,8 @@ def test_bad_arguments_are_named(table, tmp_path):
             read_table(path)
     with pytest.raises(DomainError, match="encoding must be"):
         table(CLEAN, encoding="hex")
+    with pytest.raises(DomainError, match="cannot be read as utf-16"):
+        table(CLEAN, encoding="utf-16")
     with pytest.raises(DomainError, match="decimal must be"):
         table(CLEAN, decimal=",")
 

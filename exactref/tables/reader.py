@@ -75,19 +75,25 @@ class Table:
         except (OSError, ValueError) as error:
             raise DomainError(f"cannot read {self.source}: {getattr(error, 'strerror', error)}") from None
 
-    def _lines(self) -> Iterator[str]:
+    def _decoded(self) -> Iterator[str]:
         with io.TextIOWrapper(self._open(), self.encoding, errors="replace", newline="") as text:
-            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1):
-                if "\0" in line:
-                    raise DomainError(f"{self.where(number)}: a NUL character; this is not a text table")
-                if len(line) == MAX_LINE:
-                    raise DomainError(f"{self.where(number)}: the line has over {MAX_LINE:,} characters")
-                if "\N{REPLACEMENT CHARACTER}" in line:
-                    raise DomainError(
-                        f"{self.where(number)}: a character is damaged, or is not {self.encoding}; "
-                        "retype it, or save the file as UTF-8"
-                    )
-                yield line if number > 1 else line.lstrip("\ufeff")
+            try:
+                yield from iter(lambda: text.readline(MAX_LINE), "")
+            except UnicodeError as error:
+                raise DomainError(f"{self.source} cannot be read as {self.encoding}: {error}") from None
+
+    def _lines(self) -> Iterator[str]:
+        for number, line in enumerate(self._decoded(), 1):
+            if "\0" in line:
+                raise DomainError(f"{self.where(number)}: a NUL character; this is not a text table")
+            if len(line) == MAX_LINE:
+                raise DomainError(f"{self.where(number)}: the line has over {MAX_LINE:,} characters")
+            if "\N{REPLACEMENT CHARACTER}" in line:
+                raise DomainError(
+                    f"{self.where(number)}: a character is damaged, or is not {self.encoding}; "
+                    "retype it, or save the file as UTF-8"
+                )
+            yield line if number > 1 else line.lstrip("\ufeff")
 
     def _head(self) -> list[str]:
         head, filled, size = [], 0, 0
