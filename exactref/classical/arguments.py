@@ -56,7 +56,8 @@ def convergent_model(law: Criterion) -> Model:
     """The law's model, if its weights converge with no rescaling."""
     if 2 * (least := law._model.ratios[0]) <= 1:
         raise DomainError(
-            f"each value of cov_ratios must be above 1/2, as this series diverges otherwise; got {shown(least)}"
+            "each value of cov_ratios must be above 1/2, as this series diverges otherwise; "
+            f"got {shown(least)}"
         )
     return law._model
 

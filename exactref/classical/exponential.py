@@ -160,7 +160,7 @@ class StretchedExponential(Summand):
         return terms
 
     def cost(self, degree: int, parts: int) -> Cost:
-        terms, loss = rough(self._terms(ctx.prec)), 3 * rough(self.shape.s * abs(self.t)) + 16
+        terms, loss = rough(fmpq(self._terms(ctx.prec))), 3 * rough(self.shape.s * abs(self.t)) + 16
         exact = terms**self.shape.s * (10 + terms * (self.t.height_bits() + self.scale.height_bits()) / 200)
         if self.shape.s == 1:
             return Cost(exact + 20 * degree, loss)

@@ -67,8 +67,8 @@ def _first_form(law: Pillai, t: fmpq, degree: int, digits: int) -> list[SeriesRo
     )
     afford("this series", seconds=count_up_to(degree, s) * min(s, 8) * (10 + degree) * size / 4)
     with timed():
-        known = law.weights(degree, 1, lam=1).rationals
-        weights = [[to_fmpq(known.get(x, 0)) for x in layer(k, s).partitions] for k in range(degree + 1)]
+        known = {x: to_fmpq(w) for x, w in law.weights(degree, 1, lam=1).rationals.items()}
+        weights = [[known.get(x, fmpq(0)) for x in layer(k, s).partitions] for k in range(degree + 1)]
         scales, divisors = tee(
             box_products(
                 lambda c: (fmpq(s, 2) + c) * (shape.a + c) / (shape.nu + c) * t, s, fmpq(1), hooks=True

@@ -128,7 +128,8 @@ def largest_root_density_series(
 
     With r = l/(1-l), form "power" is a series in r: Pillai-Sudjana (4.6), Pillai-Hsu (3.3). It converges
     only for r below the smallest covariance ratio. Form "euler" is Pillai-Sudjana (4.11), in
-    r (r + Lambda)^-1. Term k holds all that is of degree k in those matrices. `Roy.pdf` is the certified value.
+    r (r + Lambda)^-1. Term k holds all that is of degree k in those matrices.
+    `Roy.pdf` is the certified value.
     """
     model, point, last = checked_law(law)._model, positive(x, "x"), checked_degree(degree)
     euler = choice(form, "form", ("power", "euler")) == "euler"

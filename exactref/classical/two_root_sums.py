@@ -54,7 +54,8 @@ def _betas(terms: _Betas) -> fmpq_poly:
 def _by_parts(rising: int, falling: int) -> Iterator[tuple[int, fmpq]]:
     """The papers' (-1)^i R_i / (rising + 1), and likewise P_i and Q_i.
 
-    The integral of y^rising (c + y)^falling is the sum of these times y^(rising + 1 + i) (c + y)^(falling - i).
+    The integral of y^rising (c + y)^falling from 0 is the sum of these times
+    y^(rising + 1 + i) (c + y)^(falling - i).
     """
     value = fmpq(1, rising + 1)
     for i in range(falling + 1):
@@ -79,9 +80,9 @@ def _hotelling(r: int, m: int, n: int, s: int, u: fmpq) -> fmpq:
 def _pillai(r: int, m: int, n: int, v: fmpq) -> fmpq:
     below = _betas((c, 2 * (m + i) + r + 3, 2 * (n - i) + 1) for i, c in _by_parts(m, n))
     if v <= 1:
-        return 2 ** (r + 1) * below(v / 2)
+        return fmpq(2) ** (r + 1) * below(v / 2)
     above = _betas((c, 2 * (m - i) + r + 1, 2 * (n + i) + 3) for i, c in _by_parts(n, m))
-    return 2 ** (r + 1) * (below(_HALF) + above(v / 2) - above(_HALF))
+    return fmpq(2) ** (r + 1) * (below(_HALF) + above(v / 2) - above(_HALF))
 
 
 def _wilks(r: int, m: int, n: int, w: fmpq) -> arb | fmpq:
@@ -119,7 +120,7 @@ def _seconds(name: str, r: int, m: int, n: int, x: fmpq) -> float:
     """A rough time for one integral, with m + s for m."""
     terms = {"K": m + n, "P": n, "G": r}.get(name, (r + 1) * (m + r)) + 2
     size = 2 * (m + n + r) + 4
-    return terms * (2e-5 + 2e-9 * size**2) + 3e-10 * size**2 * x.height_bits() ** 1.5
+    return terms * (2e-5 + 2e-9 * size**2) + 3e-10 * size**2 * math.pow(x.height_bits(), 1.5)
 
 
 def _checked_point(name: str, x: Number) -> fmpq:
