@@ -7,6 +7,7 @@ import pytest
 from flint import arb, fmpq
 from mpmath import mpf
 
+from exactref import NoncentralF
 from exactref.certified.balls import precision
 from exactref.certified.driver import Effort
 from exactref.mixture.poisson import beta_tail, chernoff, mixture, series_rows, window_sum
@@ -65,6 +66,15 @@ def test_a_ball_gives_the_tail_at_each_of_its_points(kind, centre):
         found = next(kind(Point(x, 1 - x), a, b).values(0))
         assert found.rel_accuracy_bits() > 30
         assert all(found.contains(next(kind(Point(end, 1 - end), a, b).values(0))) for end in ends)
+
+
+@pytest.mark.parametrize("df2", [13, 14])
+def test_a_tail_over_a_bracket_holds_at_both_ends(df2):
+    law, span = NoncentralF(3, df2, 4), (fmpq(3), 3 + fmpq(1, 2**20))
+    with precision(128):
+        found = law._tail(span, True, Effort(12)).value
+    assert found.rel_accuracy_bits() > 12
+    assert all(ball_holds(found, law.sf(end).lower) for end in span)
 
 
 def test_a_window_beside_the_peak_has_no_finite_bound():

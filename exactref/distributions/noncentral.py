@@ -30,6 +30,7 @@ _EXACT_BITS = 200_000
 
 _EXACT_TERMS = 200
 _SHORT_SERIES = 100
+_LONG_SERIES = 300_000
 _LONG_MIXTURE = 10**8
 
 
@@ -114,7 +115,7 @@ class _Noncentral(Law):
 
     def _tail(self, span: Span, upper: bool, effort: Effort) -> Enclosure:
         at, a, b, mean = self._point(span), self._a, self._b, self._mean
-        if b.q == 1 and (b <= _SHORT_SERIES or b * b <= min(100 * mean, 10**11)):
+        if b.q == 1 and (b <= _SHORT_SERIES or (b * b <= 100 * mean and b <= _LONG_SERIES)):
             lower = tang_cdf(at, a, int(b.p), mean)
             value = 1 - lower if upper else lower
             # A far upper tail has cancelled: the mixture is then cheaper than more bits, if it is in reach.
