@@ -23,11 +23,12 @@ def binomial_transform(layers: Iterable[list[Scalar]], parts: int) -> Iterator[l
         checkpoint()
         polynomial: Any = arb_poly if isinstance(values[0], arb) else fmpq_poly
         one = type(values[0])(1)
-        current = [polynomial([value]) for value in values]
-        for i, steps in enumerate(layer(k, parts).below if k else ()):
+        current = [] if k else [polynomial(values)]
+        for value, steps in zip(values, layer(k, parts).below if k else (), strict=False):
             slope = previous[steps[0][0]] * (one * steps[0][1])
             for mu, coefficient in steps[1:]:
                 slope += previous[mu] * (one * coefficient)
-            current[i] += slope.integral()
+            current.append(slope.integral())
+            current[-1][0] = value
         previous = current
         yield [y(one) for y in current]

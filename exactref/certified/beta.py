@@ -16,6 +16,14 @@ def log_beta(a: fmpq, b: fmpq) -> arb:
         return arb(a).lgamma() + arb(b).lgamma() - arb(a + b).lgamma()
 
 
+def beta_moments(a: fmpq, b: fmpq, count: int) -> list[arb]:
+    """B(a + j, b) for j < count."""
+    found = [log_beta(a, b).exp()]
+    for j in range(count - 1):
+        found.append(found[-1] * ((a + j) / (a + b + j)))
+    return found
+
+
 def beta_kernel(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) -> arb:
     """x^a (1-x)^b / B(a, b) for 0 < x < 1. `rest` is 1 - x, where the caller has it more accurately."""
     with extra_bits(log2(a + b + 1) + 24):

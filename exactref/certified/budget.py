@@ -87,7 +87,7 @@ def afford(
 
 def operation_seconds(bits: float) -> float:
     """A rough time for one ball multiplication and addition called from Python, for estimates."""
-    return 2.5e-7 + 6e-7 * math.pow(min(bits, 1e15) / 2048, 1.6)
+    return 2.5e-7 + 6e-7 * math.pow(min(max(bits, 0), 1e15) / 2048, 1.6)
 
 
 def checkpoint() -> None:

@@ -54,13 +54,14 @@ class Enclosure(NamedTuple):
     """A kernel's answer: a ball, or an exact rational.
 
     `cut` is the part of the radius that comes from `Effort.tolerance`, and so does not shrink
-    with the working precision.
+    with the working precision. `least` is a guess at log2 of a lower bound, for when the ball holds 0.
     """
 
     value: arb | fmpq
     method: str
     degree: int | None = None
     cut: arb | None = None
+    least: float = -math.inf
 
 
 Kernel: TypeAlias = Callable[[Effort], Enclosure]
@@ -95,7 +96,8 @@ def _raise_effort(effort: Effort, found: Enclosure, floor: float) -> None:
             effort.extra += min(math.ceil(radius - size) + effort.bits + 16, 8 * working)
         effort.size = min(size, effort.size - 4) if truncated else size
     elif truncated:
-        effort.size = min(2 * effort.size, effort.size - effort.bits / 2, log2(ball) - 4)
+        doubled = min(2 * effort.size, effort.size - effort.bits / 2, log2(ball) - 4)
+        effort.size = min(max(doubled, found.least), effort.size - 4)
     else:
         effort.extra += min(working + math.ceil(max(min(radius, 1e9), 0)), 8 * working)
 

@@ -16,6 +16,7 @@ from exactref.certified.balls import extra_bits, log2, plus_minus
 from exactref.certified.budget import afford, operation_seconds
 from exactref.components import ladder, pfaffian, two_roots, wilks
 from exactref.components.exact import exact_hotelling_cdf, exact_pillai_cdf, has_short_cdf
+from exactref.components.far_tails import far_hotelling, far_pillai
 from exactref.components.hotelling import hotelling_jet
 from exactref.components.markov import high_within
 from exactref.components.one_root import beta_run
@@ -42,6 +43,7 @@ def _within_product(s: int, w: fmpq, scale: fmpq) -> Reach:
 
 
 _ANYWHERE = Reach(fmpq(1), fmpq(0))
+_FAR_BITS = 300
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,14 @@ class Event(ABC):
     def _general_cost(self, degree: int, parts: int) -> Cost:
         return ladder.ladder_cost(self.shape, degree, parts)
 
+    def _far_tail(self) -> arb | None:
+        """The null probability outside the event, if a quicker route serves for a tail so small."""
+        return None
+
+    def _cancellation(self) -> float:
+        """About how many more bits each degree loses when the roots are small."""
+        return 0
+
     @abstractmethod
     def _cap(self) -> fmpq:
         """An upper bound on prod (1 - l) outside the event, for three roots or more."""
@@ -90,13 +100,17 @@ class Event(ABC):
 
     def cost(self, degree: int, parts: int) -> Cost:
         """An estimate for `components`, beyond the null law."""
-        return two_roots.line_cost(degree, parts) if self.shape.s == 2 else self._general_cost(degree, parts)
+        base = two_roots.line_cost(degree, parts) if self.shape.s == 2 else self._general_cost(degree, parts)
+        return Cost(base.operations, base.loss + degree * max(self._cancellation(), 0))
 
     def components(self, side: Side, degree: int, parts: int) -> Layers:
         """Every component's probability of the event or of its complement, or its density at x."""
         if side is Side.LOW and (outside := self.high_bound(degree, parts)) < arb(2) ** -ctx.prec:
             certain = 1 + plus_minus(outside)
             return [[certain] * len(layer(k, parts).partitions) for k in range(degree + 1)]
+        rare = side is Side.HIGH and degree == 0 and log2(self.high_bound()) < -_FAR_BITS
+        if rare and (far := self._far_tail()) is not None:
+            return [[far]]
         with extra_bits(self.cost(degree, parts).loss):
             if self.shape.s == 2:
                 return two_roots.line_components(self.shape, self._line(), side, degree, parts)
@@ -124,6 +138,10 @@ class RootEvent(Event):
     def exact_low(self) -> fmpq | None:
         short = has_short_cdf(self.shape, self.x)
         return pfaffian.exact_root_cdf(self.shape, self.index, self.x) if short else None
+
+    def _cancellation(self) -> float:
+        smaller_of_two = (self.shape.s, self.index) == (2, 1)
+        return min(log2(self.shape.nu / self.shape.a), -log2(self.x)) if smaller_of_two else 0
 
     def _cap(self) -> fmpq:
         return (1 - self.x) ** (self.shape.s - self.index + 1)
@@ -168,6 +186,12 @@ class HotellingEvent(Event):
         short = self.shape.s == 2 and has_short_cdf(self.shape, self.x)
         return exact_hotelling_cdf(self.shape, self.x) if short else None
 
+    def _far_tail(self) -> arb | None:
+        return far_hotelling(self.shape, self.x, ctx.prec)
+
+    def _cancellation(self) -> float:
+        return -log2(self.x) if self.shape.s > 2 else 0
+
     def _cap(self) -> fmpq:
         return 1 / (1 + self.x)
 
@@ -199,6 +223,12 @@ class PillaiEvent(Event):
     def exact_low(self) -> fmpq | None:
         short = self.scale == 1 and has_short_cdf(self.shape, self.x)
         return exact_pillai_cdf(self.shape, self.x) if short else None
+
+    def _far_tail(self) -> arb | None:
+        return far_pillai(self.shape, self.x, ctx.prec)
+
+    def _cancellation(self) -> float:
+        return log2(self.shape.nu / (self.shape.s * self.shape.a)) if self.shape.s > 2 else 0
 
     def _cap(self) -> fmpq:
         return (1 - self.x / self.shape.s) ** self.shape.s

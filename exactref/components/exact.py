@@ -8,7 +8,7 @@ from itertools import islice
 from flint import fmpq, fmpq_poly
 
 from exactref.certified.balls import rising
-from exactref.certified.budget import checkpoint
+from exactref.certified.budget import afford, checkpoint
 from exactref.components.pfaffian import exact_beta
 from exactref.components.shape import Shape
 from exactref.components.trace_system import TraceSystem
@@ -77,6 +77,11 @@ def exact_hotelling_cdf(shape: Shape, u: fmpq) -> fmpq:
 
 def exact_pillai_moment(shape: Shape, order: int) -> fmpq:
     """E[V^order], from the recurrence of `TraceSystem.repeated_integrals`."""
+    steps = order * shape.s
+    afford(
+        "this moment",
+        seconds=steps * 1e-5 * (1 + ((order + shape.s) * (shape.nu.height_bits() + 10) / 1000) ** 1.5),
+    )
     system = TraceSystem(shape, 1)
     integrals = next(islice(system.repeated_integrals(system.stationary(), fmpq(0)), order, None))
     return sum(integrals, fmpq(0)) * math.factorial(order) * (-1 if order % 2 else 1)

@@ -50,7 +50,9 @@ def _solve(gap: fmpq, forcing: arb_poly) -> arb_poly:
     return total
 
 
-def _at_infinity(system: TraceSystem, first: int, match: fmpq, u: fmpq) -> tuple[list[arb], list[arb], bool]:
+def _at_infinity(
+    system: TraceSystem, first: int, match: fmpq, u: fmpq, bits: int
+) -> tuple[list[arb], list[arb], bool]:
     """One solution at infinity, at `match` and at u >= match, and whether it is the constant solution.
 
     Formula: in the coordinates E_i = sum_j binom(j, i) F_j, A has diagonal lambda_i = -i (n + (i-1)/2)
@@ -68,7 +70,7 @@ def _at_infinity(system: TraceSystem, first: int, match: fmpq, u: fmpq) -> tuple
     logs = arb(0), arb(u / match).log()
     totals = [[arb_poly([])] * (s + 1) for _ in logs]
     term, scales, inverses = totals[0], [arb(1), arb(1)], (arb(1 / match), arb(1 / u))
-    for k in range(max(int(2 * size.ceil()) + 4, ctx.prec // 4 + 2 * s)):
+    for k in range(max(int(2 * size.ceil()) + 4, bits // 4 + 2 * s)):
         checkpoint()
         e = diagonal[first] - k
         moved = [y * arb(-e - 1) - y.derivative() for y in term] + [arb_poly([])]
@@ -105,7 +107,9 @@ def _far(system: TraceSystem, match: fmpq, u: fmpq) -> tuple[list[arb], int]:
             seconds=20 * s * s * max(2 * size, ctx.prec / 4) * operation_seconds(ctx.prec),
         )
         near = _walk(system, match)
-        columns, far, constant = zip(*(_at_infinity(system, i, match, u) for i in places), strict=True)
+        columns, far, constant = zip(
+            *(_at_infinity(system, i, match, u, ctx.prec) for i in places), strict=True
+        )
         known = arb_mat([[sum(near[j] * math.comb(j, i) for j in places)] for i in places])
         shares = arb_mat(list(columns)).transpose().solve(known, nonstop=True)
         # The cdf tends to 1, and only the first solution's first entry does not vanish at infinity.

@@ -147,4 +147,4 @@ def pillai_relations(v: fmpq) -> Relations:
 def ladder_cost(shape: Shape, degree: int, parts: int) -> Cost:
     """An estimate for `climb`."""
     operations = count_up_to(degree, parts) * (4 + parts) * (25 + degree / (parts + 1))
-    return Cost(operations, degree * (3 + 1.5 * parts + math.log2(shape.s)))
+    return Cost(operations, degree * (2 + parts + 0.7 * math.log2(shape.s)))

@@ -236,14 +236,14 @@ def _series_root(counting: Counting, below: fmpq, above: int, length: int) -> ar
     return arb_poly((square / counting.plain_determinant()).sqrt().coeffs())
 
 
-def _some_below(counting: Counting) -> arb:
+def _some_below(counting: Counting, bits: int) -> arb:
     """1 - Z(0, 1), the probability that the smallest root is below x, however small it is.
 
     Bound: Z^2 = det(I + N) with N = plain^-1 (matrix - plain). If the entries of N add up in size
         to eta <= 1/4, then |det(I + N) - 1 - tr N| <= exp(eta) - 1 - eta, so that
         1 - Z is within 2 eta^2 of -tr N / 2. That is used when it beats the determinant.
     """
-    goal = -ctx.prec / 2
+    goal = -bits / 2
     if log2(counting.lower[0]) < goal:
         change = arb_mat(counting.matrix(fmpq(0), 1, change_only=True))
         small = arb_mat(counting.plain()).solve(change, nonstop=True)
@@ -264,7 +264,7 @@ def root_tail(shape: Shape, index: int, x: fmpq, side: Side) -> arb:
         shape, index, x = shape.reflected(), shape.s + 1 - index, 1 - x
     counting = Counting(shape, _ball_seeds(shape, x), arb)
     if index == 1:
-        return _some_below(counting)
+        return _some_below(counting, ctx.prec)
     return sum((_ball_root(counting, t, above) * c for t, above, c in at_least(shape.s, index)), arb(0))
 
 

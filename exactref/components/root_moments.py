@@ -72,12 +72,20 @@ class _Rule:
     """The nodes, and the sum so far for each partition, of E[g] = integral of sf(z) g'(z) dz."""
 
     def __init__(
-        self, shape: Shape, index: int, order: int, scale: fmpq, ratio: bool, degree: int, parts: int
+        self,
+        shape: Shape,
+        index: int,
+        order: int,
+        scale: fmpq,
+        ratio: bool,
+        degree: int,
+        parts: int,
+        bits: int,
     ):
         self.shape, self.index, self.order, self.scale, self.ratio = shape, index, order, scale, ratio
         self.degree, self.parts = degree, parts
-        self.step = _step(shape, order, degree, ctx.prec - 16)
-        self.goal = arb(2) ** (16 - ctx.prec)
+        self.step = _step(shape, order, degree, bits)
+        self.goal = arb(2) ** -bits
         self.totals: Layers = []
         self.blur = arb(0)
 
@@ -158,15 +166,15 @@ class _Rule:
 
 
 def root_moments(
-    shape: Shape, index: int, order: int, scale: fmpq, ratio: bool, degree: int, parts: int
+    shape: Shape, index: int, order: int, scale: fmpq, ratio: bool, degree: int, parts: int, bits: int
 ) -> Layers:
-    """E_kappa of a root's power, or of its ratio's, after multiplying each l/(1-l) by `scale`.
+    """E_kappa of a root's power, or of its ratio's, once each l/(1-l) is multiplied by `scale`, to about `bits`.
 
     Domain: order >= 1, and below `shape.top_order(index)` for a ratio.
     Bound: the rule's own error, the nodes left out at either end, and the rounding of the nodes.
         For the last, the logarithm of a tail changes by at most s b times that of y.
     """
-    rule = _Rule(shape, index, order, scale, ratio, degree, parts)
+    rule = _Rule(shape, index, order, scale, ratio, degree, parts, bits)
     rest = plus_minus(rule.sweep_up() + rule.sweep_down())
     blur = plus_minus(rule.blur * (shape.s * shape.b)).exp()
     found = []
@@ -183,7 +191,7 @@ def root_moments_cost(shape: Shape, index: int, order: int, ratio: bool, degree:
     down = rough(shape.reflected().top_order(shape.s + 1 - index) + order)
     width = span / up + span / down + 2 * min(spread, 1) * math.sqrt(2 * span)
     step = _step(shape, order, degree, ctx.prec)
-    each = RootEvent(shape, fmpq(1, 2), index).cost(degree, parts)
+    each = RootEvent(shape, shape.a / shape.nu, index).cost(degree, parts)
     work = (each.operations + 1000) * (1 + each.loss / 1500) * width + 20 * (span / order + max(centre, 0))
     return Cost(work / step, log2(shape.s * shape.b + 1) + 8)
 

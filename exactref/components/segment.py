@@ -19,7 +19,7 @@ def power(base: arb | fmpq, exponent: fmpq) -> arb:
         return (arb(base).log() * exponent).exp()
 
 
-def _from_the_top(alpha: fmpq, beta: fmpq, q: arb) -> arb | None:
+def _from_the_top(alpha: fmpq, beta: fmpq, q: arb, bits: int) -> arb | None:
     """The integral of t^alpha (1 - q(1-t))^beta, if its series in q is short; otherwise None.
 
     Formula: 2F1(-beta, 1; alpha+2; q) / (alpha+1).
@@ -29,11 +29,11 @@ def _from_the_top(alpha: fmpq, beta: fmpq, q: arb) -> arb | None:
     """
     near_alpha, near_beta, log_q = rough(alpha), rough(beta), log2(q)
     size = peak = 0.0
-    for terms in range(1, 4 * ctx.prec):
+    for terms in range(1, 4 * bits):
         factor = abs(terms - 1 - near_beta) / (near_alpha + 1 + terms)
         size += log_q + math.log2(factor or 1e-300)
         peak = max(peak, size)
-        if size < -ctx.prec - 16 - math.log2(2 + abs(near_beta)):
+        if size < -bits - 16 - math.log2(2 + abs(near_beta)):
             break
     else:
         return None
@@ -48,7 +48,7 @@ def _from_the_top(alpha: fmpq, beta: fmpq, q: arb) -> arb | None:
         return (total + plus_minus(term * reach)) / (alpha + 1)
 
 
-def _rising(alpha: fmpq, beta: fmpq, x: arb) -> arb:
+def _rising(alpha: fmpq, beta: fmpq, x: arb, bits: int) -> arb:
     """The integral of t^alpha (x + (1-x) t)^beta, for 0 < x < 1.
 
     Formula: with g = alpha + beta + 1 and q = 1 - x, it is x^g q^-(alpha+1) times the integral of
@@ -58,19 +58,16 @@ def _rising(alpha: fmpq, beta: fmpq, x: arb) -> arb:
         binomial coefficients' ratios |k - alpha| / (k+1) never rise above the larger of 1 and the last.
     """
     q, g = 1 - x, alpha + beta + 1
-    if (quick := _from_the_top(alpha, beta, q)) is not None:
+    if (quick := _from_the_top(alpha, beta, q, bits)) is not None:
         return quick
     if not x < _SPLIT:
         terms = series_terms(0, rough(g) + 3, math.log(rough(q)), ctx.prec)
         afford("an integral along the event's edge", seconds=terms * operation_seconds(ctx.prec))
         with extra_bits(2 * math.log2(terms)):
-            return (
-                power(x, g)
-                * acb(q).hypgeom([arb(alpha + 1), arb(g + 1)], [acb(arb(alpha + 2))], n=math.ceil(terms)).real
-                / (alpha + 1)
-            )
-    outer = _rising(alpha, beta, arb(_SPLIT)) * power(1 - _SPLIT, alpha + 1) * power(x / _SPLIT, g)
-    goal = arb(2) ** -ctx.prec
+            total = acb(q).hypgeom([arb(alpha + 1), arb(g + 1)], [arb(alpha + 2)], n=math.ceil(terms))
+            return power(x, g) * total.real / (alpha + 1)
+    outer = _rising(alpha, beta, arb(_SPLIT), ctx.prec) * power(1 - _SPLIT, alpha + 1) * power(x / _SPLIT, g)
+    goal = arb(2) ** -bits
     afford("an integral along the event's edge", seconds=4 * rough(alpha) * operation_seconds(rough(alpha)))
     with extra_bits(rough(alpha) + 16):
         high, low, coefficient, total, k = power(x / _SPLIT, g), arb(1), arb(1), outer, 0
@@ -91,7 +88,7 @@ def _integral(alpha: fmpq, beta: fmpq, start: fmpq, end: arb) -> arb:
         lower = beta_tails(q, alpha + 1, beta + 1, end / start)[0]
         return power(start, beta) * lower * log_beta(alpha + 1, beta + 1).exp() / power(q, alpha + 1)
     if end > start:
-        return power(end, beta) * _rising(alpha, beta, start / end)
+        return power(end, beta) * _rising(alpha, beta, start / end, ctx.prec)
     return power(start, beta).union(power(end, beta)) / (alpha + 1)
 
 

@@ -132,7 +132,11 @@ class TraceSystem:
 
     def origin_cost(self, x: fmpq, bits: float) -> tuple[float, float]:
         """About how many bits `from_origin` loses, and how many terms it sums."""
-        spread, start, near = rough(self.origin_spread()) + self.s, rough(self.al[0]) + 1, rough(x)
+        pairs = [
+            (rough(x + y), rough(z * y)) for x, y, z in zip(self.al[1:], self.be[1:], self.al, strict=False)
+        ]
+        spread = self.s + max((abs(x) + 2 * math.sqrt(abs(y))) / j for j, (x, y) in enumerate(pairs, 1))
+        start, near = rough(self.al[0]) + 1, rough(x)
 
         def size(k: float) -> float:
             grown = (start + spread) * math.log1p(k / (start + spread)) - start * math.log1p(k / start)
@@ -142,24 +146,20 @@ class TraceSystem:
         loss = max(size(terms), 0)
         while size(terms) > -bits and terms < 1e15:
             terms = 1.2 * terms + 8
-        return loss + 8, terms
+        return loss + 8, max(terms, rough(self.origin_spread()) * near / (1 - near))
 
-    def from_origin(self, x: fmpq, bits: float) -> list[arb]:
-        """The vector F at 0 < x < 1, to about `bits` bits of its leading term, by its series at 0.
+    def origin_terms(self, x: fmpq) -> Iterator[list[arb]]:
+        """The terms c_k x^k of F = `origin_factor` * sum c_k x^k.
 
-        Formula: F = Gamma_s(nu) / (Gamma_s(b) Gamma(al_0 + 1)) x^al_0 sum c_k x^k, where c_0 = (1, 0, ...),
-            sign j (al_0 + k + 1) c_(k+1),j = ((al_0 + k - A) c_k)_j for j >= 1, and k c_k,0 = -be_1 c_k,1.
-        Bound: let |c_k| be the largest of entries 1..s. For k >= 1, entry 0 is at most |be_1| |c_k| / k,
-            and |c_(k+1)| <= g_k |c_k| with g_k = 1 + (N + al_0 |be_1| / k) / (al_0 + k + 1), where N is the
-            largest absolute sum of a row j >= 1, divided by j. As g_k falls with k, the rest is geometric.
+        Formula: c_0 = (1, 0, ...), sign j (al_0 + k + 1) c_(k+1),j = ((al_0 + k - A) c_k)_j for j >= 1,
+            and k c_k,0 = -be_1 c_k,1.
         """
-        lead, spread, coupling = self.al[0], self.origin_spread(), self.be[1]
-        point = arb(x)
+        lead, coupling = self.al[0], self.be[1]
         rows = [(arb(left), arb(lead - diagonal), arb(right)) for left, diagonal, right in self.rows[1:]]
         top, bottoms = arb(self.sign * x.p * lead.q), [arb(j * x.q) for j in range(1, self.s + 1)]
         term = [arb(1)] + [arb(0)] * self.s
-        total, goal = term, arb(2) ** -math.ceil(bits)
         for k in count(1):
+            yield term
             checkpoint()
             order = arb(lead.p + k * lead.q)
             term = [
@@ -169,17 +169,28 @@ class TraceSystem:
                 )
             ]
             term.insert(0, -term[0] * coupling.p / (coupling.q * k))
+
+    def from_origin(self, x: fmpq, bits: float) -> list[arb]:
+        """The vector F at 0 < x < 1, to about `bits` bits of its leading term, by its series at 0.
+
+        Bound: let |c_k| be the largest of entries 1..s. For k >= 1, entry 0 is at most |be_1| |c_k| / k,
+            and |c_(k+1)| <= g_k |c_k| with g_k = 1 + (N + al_0 |be_1| / k) / (al_0 + k + 1), where N is the
+            largest absolute sum of a row j >= 1, divided by j. As g_k falls with k, the rest is geometric.
+        """
+        lead, spread, coupling = self.al[0], self.origin_spread(), abs(self.be[1])
+        total, goal = [arb(0)] * (self.s + 1), arb(2) ** -math.ceil(bits)
+        for k, term in enumerate(self.origin_terms(x)):
             total = [x + y for x, y in zip(total, term, strict=True)]
-            if k % 8 == 0:
-                ratio = point * (1 + (spread + lead * abs(coupling) / k) / (lead + k + 1))
-                rest = norm(term[1:]) * ratio / (1 - ratio) * (1 + abs(coupling) / k)
+            if k and k % 8 == 0:
+                ratio = arb(x) * (1 + (spread + lead * coupling / k) / (lead + k + 1))
+                rest = norm(term[1:]) * ratio / (1 - ratio) * (1 + coupling / k)
                 if ratio < 1 and not rest > goal.max(total[0].rad()):
                     break
         factor = self.origin_factor(x)
         return [entry * factor for entry in widened(total, rest)]
 
     def origin_factor(self, x: fmpq) -> arb:
-        """The leading term of the series at 0."""
+        """Gamma_s(nu) / (Gamma_s(b) Gamma(al_0 + 1)) x^al_0, the leading term of the series at 0."""
         shape = self.shape
         with extra_bits(log2(shape.s * shape.nu + 1) + 16):
             total = self.al[0] * arb(x).log() - arb(self.al[0] + 1).lgamma()

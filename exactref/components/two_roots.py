@@ -17,7 +17,7 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpz_mat
 
 from exactref.algebra.partitions import box_products
 from exactref.certified.balls import extra_bits, log2, precision
-from exactref.certified.beta import log_beta
+from exactref.certified.beta import beta_moments
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
 from exactref.components.one_root import beta_run
@@ -128,19 +128,10 @@ def _inside(shape: Shape, arc: list[arb], edge: Iterator[arb_poly], degree: int)
         yield row
 
 
-def _complete_arc(shape: Shape, count: int) -> list[arb]:
-    """The integrals of t^(2m+1+j) (1-t)^(2n+2) over [0, 1]."""
-    a, b = 2 * shape.m + 2, 2 * shape.n + 3
-    found = [log_beta(a, b).exp()]
-    for j in range(count - 1):
-        found.append(found[-1] * ((a + j) / (a + b + j)))
-    return found
-
-
 def complete_moments(shape: Shape, degree: int) -> list[list[arb]]:
     """M(r, j) over the whole region, for r + 2j <= degree."""
-    nothing = (arb_poly([]) for _ in range(degree + 1))
-    return _triangle(_inside(shape, _complete_arc(shape, 2 * degree + 1), nothing, degree), degree)
+    arc = beta_moments(2 * shape.m + 2, 2 * shape.n + 3, 2 * degree + 1)
+    return _triangle(_inside(shape, arc, (arb_poly([]) for _ in range(degree + 1)), degree), degree)
 
 
 def _triangle(rows: Iterator[arb_poly], degree: int) -> list[list[arb]]:
@@ -193,9 +184,9 @@ def line_components(shape: Shape, line: Line, side: Side, degree: int, parts: in
     with extra_bits(min(-log2(line.t * line.rest), 2 * ctx.prec)):
         rows = _along(shape, line, side is Side.DENSITY, degree)
         if side is not Side.DENSITY:
-            count = 2 * degree + 1
-            tails = beta_run(line.t, line.rest, 2 * shape.m + 2, 2 * shape.n + 3, side, count)
-            arc = [x * y for x, y in zip(tails, _complete_arc(shape, count), strict=True)]
+            a, b, count = 2 * shape.m + 2, 2 * shape.n + 3, 2 * degree + 1
+            tails = beta_run(line.t, line.rest, a, b, side, count)
+            arc = [x * y for x, y in zip(tails, beta_moments(a, b, count), strict=True)]
             rows = _inside(shape, arc, rows if side is Side.HIGH else (-row for row in rows), degree)
         return from_moments(shape, _triangle(rows, degree), degree, parts)
 

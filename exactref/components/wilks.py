@@ -67,4 +67,6 @@ def wilks_components(shape: Shape, w: fmpq, side: Side, degree: int, parts: int)
 def wilks_cost(shape: Shape, w: fmpq, degree: int, parts: int) -> Cost:
     """An estimate for `wilks_components`, beyond the null law."""
     operations = count_up_to(degree, parts) * (60 + 2 * shape.s) + degree * 100 * shape.s
-    return Cost(operations, degree * (3 + math.log2(shape.s) + max(log2(shape.nu / shape.a), -log2(1 - w))))
+    return Cost(
+        operations, degree * (2 + parts + math.log2(shape.s) + max(log2(shape.nu / shape.a), -log2(1 - w)))
+    )

@@ -28,7 +28,7 @@ def _log_constant(shape: Shape) -> arb:
         return sum((arb(b + shape.a).lgamma() - arb(b).lgamma() for b in starts), arb(0))
 
 
-def _residues(shape: Shape, w: fmpq, parity: int, orders: int) -> list[arb]:
+def _residues(shape: Shape, w: fmpq, parity: int, orders: int, bits: int) -> list[arb]:
     """The residues at h = -(n + 1 + parity/2 + k), k >= 0, summed, of w^-(h+n+1) E[W^h] / constant
     times -1/h and times (h + n + 1)^j for j < orders.
 
@@ -55,7 +55,7 @@ def _residues(shape: Shape, w: fmpq, parity: int, orders: int) -> list[arb]:
         point, log_w = arb(w), arb(w).log()
         term = sum((log_gamma(c) - log_gamma(a + c) for c in offsets), series([]))
         term = (term - series([1 - first, fmpq(1)]) * log_w).exp()
-        totals, poles, goal = [arb(0)] * (orders + 1), 0, arb(2) ** -ctx.prec
+        totals, poles, goal = [arb(0)] * (orders + 1), 0, arb(2) ** -bits
         for k in count():
             checkpoint()
             place = fmpq_poly([-first - k, 1])
@@ -96,7 +96,7 @@ def _near_zero(shape: Shape, w: fmpq, orders: int) -> tuple[arb, list[arb]]:
     """P(W <= w) and the derivatives of g, by Meijer's series of residues."""
     with extra_bits(_residue_cost(shape, w, ctx.prec)[0]):
         constant = _log_constant(shape).exp()
-        classes = [_residues(shape, w, parity, orders) for parity in range(min(shape.s, 2))]
+        classes = [_residues(shape, w, parity, orders, ctx.prec) for parity in range(min(shape.s, 2))]
         sums = [sum(column, arb(0)) * constant for column in zip(*classes, strict=True)]
         return sums[0] * power(w, shape.n + 1), sums[1:]
 
@@ -142,7 +142,7 @@ def _mixture_terms(shape: Shape, w: fmpq, bits: float) -> float:
     return start - size + terms
 
 
-def _near_one(shape: Shape, w: fmpq, orders: int) -> tuple[arb, list[arb]]:
+def _near_one(shape: Shape, w: fmpq, orders: int, bits: int) -> tuple[arb, list[arb]]:
     """P(W > w) and the derivatives of g, with 1 - W as a mixture of Beta(sa + k, n + 1) laws.
 
     Bound: the mixing weights q_k are positive and add up to 1, and I_x(sa + k, n + 1) falls with k, which
@@ -151,7 +151,7 @@ def _near_one(shape: Shape, w: fmpq, orders: int) -> tuple[arb, list[arb]]:
         densities, which are bounded through x^c (1-x)^b / B(c, b) <= b, or by the first once they fall.
     """
     b, size, x = shape.n + 1, shape.s * shape.a, 1 - w
-    terms = math.ceil(_mixture_terms(shape, w, ctx.prec + 8 * orders))
+    terms = math.ceil(_mixture_terms(shape, w, bits + 8 * orders))
     with extra_bits(2 * math.log2(terms) + 8):
         constant = _log_constant(shape).exp()
         sigma = [value * constant for value in _density_series(shape, terms)]
@@ -197,5 +197,5 @@ def wilks_jet(shape: Shape, w: fmpq, side: Side, orders: int) -> tuple[arb, list
         lower, slopes = _near_zero(shape, w, orders)
         return (1 - lower if side is Side.LOW else lower), slopes
     with extra_bits(rare):
-        upper, slopes = _near_one(shape, w, orders)
+        upper, slopes = _near_one(shape, w, orders, ctx.prec)
         return (upper if side is Side.LOW else 1 - upper), slopes

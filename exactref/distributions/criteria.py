@@ -9,18 +9,17 @@ from typing import ClassVar
 from flint import fmpq
 
 from exactref.certified.balls import rising, rough
-from exactref.certified.budget import afford
-from exactref.certified.driver import Effort, Enclosure
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, integer, rational, shown
 from exactref.components.events import Event, HotellingEvent, PillaiEvent, WilksEvent
 from exactref.components.exact import exact_pillai_moment
 from exactref.components.root_moments import root_centre
 from exactref.components.shape import Shape
+from exactref.components.stretched import Of
 from exactref.distributions.criterion import ONE, Criterion
 from exactref.distributions.law import MAX_MOMENT
 from exactref.distributions.parameters import Numbers
-from exactref.mixture.moments import HotellingMoment, PillaiMoment, RootMoment, WilksMoment
+from exactref.mixture.moments import HotellingMoment, PillaiMoment, RootMoment, StretchedMoment, WilksMoment
 from exactref.mixture.summation import Summand
 from exactref.mixture.wishart import hotelling_moment, pole_residues
 
@@ -96,15 +95,11 @@ class Pillai(_Overall):
             raise DomainError("the density is unbounded at x = 1 when df_h + df_e <= 4; x must not be 1")
 
     def _exact_moment(self, order: fmpq) -> fmpq | None:
-        if self._model.parts:
-            return None
-        steps = rough(order) * self._shape.s
-        afford(
-            "this moment", seconds=steps * 1e-5 * (1 + (steps * self._shape.nu.height_bits() / 3000) ** 1.5)
-        )
-        return exact_pillai_moment(self._shape, int(order.p))
+        return None if self._model.parts else exact_pillai_moment(self._shape, int(order.p))
 
     def _moment_summand(self, order: fmpq, scale: fmpq) -> Summand:
+        if self._shape.s <= 2:
+            return StretchedMoment(self._shape, order, scale, Of.SUM)
         return PillaiMoment(self._shape, order, scale)
 
 
@@ -160,6 +155,8 @@ class Wilks(_Overall):
         return ratio if order > 0 else 1 / ratio
 
     def _moment_summand(self, order: fmpq, scale: fmpq) -> Summand:
+        if scale != 1:
+            return StretchedMoment(self._shape, order, scale, Of.PRODUCT)
         return WilksMoment(self._shape, order, scale)
 
 
@@ -210,14 +207,22 @@ class _Single(Criterion):
         order = super()._moment_order(k)
         return _below_limit(order, self._shape.top_order(self.index)) if self.ratio else order
 
-    def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
-        if self._shape.s == 1 and (self.ratio or self._model.ratios[0] <= 1):
-            arguments = {name: x for name, x in self._arguments().items() if name not in ("index", "ratio")}
-            return (HotellingLawley if self.ratio else Pillai)(**arguments)._moment(order, effort)  # type: ignore[arg-type]
-        return super()._moment(order, effort)
+    def _exact_moment(self, order: fmpq) -> fmpq | None:
+        if self._shape.s > 1:
+            return None
+        if self.ratio:
+            return hotelling_moment(self._model, self._shape, int(order.p))
+        return None if self._model.parts else exact_pillai_moment(self._shape, int(order.p))
 
     def _moment_summand(self, order: fmpq, scale: fmpq) -> Summand:
-        return RootMoment(self._shape, order, scale, self.index, self.ratio)
+        shape = self._shape
+        if shape.s == 1 and self.ratio:
+            return HotellingMoment(shape, order, scale)
+        if shape.s > 2 or self.ratio:
+            return RootMoment(shape, order, scale, self.index, self.ratio)
+        return StretchedMoment(
+            shape, order, scale, Of.SUM if shape.s == 1 else (Of.SMALLER, Of.LARGER)[self.index - 1]
+        )
 
 
 class Roy(_Single):

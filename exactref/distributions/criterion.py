@@ -166,7 +166,7 @@ class Criterion(Law):
         stretch = sum(model.ratios, fmpq(0)) / model.p * (1 + mean / (model.p * model.a))
         return self._null_guess(log2(stretch) * math.log(2))
 
-    def _scale(self, lam: fmpq | None, *, moment: bool = False) -> fmpq:
+    def _scale(self, lam: fmpq | None) -> fmpq:
         """What every covariance ratio, and with it every l/(1-l), is divided by."""
         least, name = self._model.ratios[0], type(self).__name__
         rigid = not self._homogeneous and self._shape.s > 2
@@ -177,16 +177,13 @@ class Criterion(Law):
                 f"each value of cov_ratios must be above 1/2 for {name} with three or more roots, "
                 f"as the series diverges otherwise; got {shown(least)}"
             )
-        capped = rigid or (moment and not self._homogeneous)
         if lam is None:
-            return ONE if rigid else min(least, ONE) if capped else least
+            return ONE if rigid else least
         if 2 * least * lam <= 1:
             raise DomainError(
                 f"lam must be above {shown(1 / (2 * least))}, half the inverse of the smallest covariance "
                 f"ratio, as the weights diverge otherwise; got {shown(lam)}"
             )
-        if capped and lam < 1:
-            raise DomainError(f"lam must be at least 1 for a moment of {name}; got {shown(lam)}")
         return 1 / lam
 
     def _single_root(self, odds: fmpq, slope: fmpq, scale: fmpq, index: int = 1) -> tuple[Event, fmpq]:
@@ -195,7 +192,7 @@ class Criterion(Law):
 
     def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
         """The model, the summand and the constant factor of a quantity's series."""
-        scale = self._scale(lam, moment=quantity == "moment")
+        scale = self._scale(lam)
         model = self._model.rescaled(scale)
         if quantity == "moment":
             return model, self._moment_summand(span[0], scale), ONE

@@ -31,7 +31,7 @@ class _Search:
         self.target = arb(self.q / (1 - self.q)).log()
         self.points: list[tuple[arb, arb]] = []
         self.ends: dict[int, tuple[arb, fmpq]] = {}
-        self.found = Enclosure(fmpq(0), "")
+        self.found = Enclosure(fmpq(1), "")
 
     def point(self, z: arb, bits: int) -> fmpq:
         """A short rational whose z is within about 2^-bits of the given one."""
@@ -49,8 +49,9 @@ class _Search:
         """Evaluate near z. Return 1 or -1 if the point is proved above or below the quantile, else 0."""
         x = self.point(z, bits)
         z = arb(x if self.top is None else x / (self.top - x)).log().mid()
-        self.effort.bits, self.effort.size = bits, log2(self.q)
-        self.found = enclose(partial(self.tail, x, self.upper), self.effort, floor=self.effort.size)
+        floor = log2(self.q)
+        self.effort.bits, self.effort.size = bits, max(floor, log2(self.found.value) - 16)
+        self.found = enclose(partial(self.tail, x, self.upper), self.effort, floor=floor)
         value, direction = self.found.value, -1 if self.upper else 1
         side = direction if value > self.q else -direction if value < self.q else 0
         if side and (side not in self.ends or (x - self.ends[side][1]) * side < 0):
@@ -58,6 +59,8 @@ class _Search:
         odds = (arb(value) / (1 - value)).log()
         if odds.is_finite() and odds.rad() < 0.01:
             self.points = [*(old for old in self.points[-3:] if old[0] != z), (z, (odds - self.target).mid())]
+        else:
+            self.points = []
         return side
 
     def interpolate(self) -> arb | None:

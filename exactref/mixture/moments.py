@@ -5,16 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import ClassVar
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from exactref.algebra.partitions import count_up_to
-from exactref.certified.balls import extra_bits, smaller
+from exactref.certified.balls import extra_bits, log2, smaller
 from exactref.components import moments, root_moments
 from exactref.components.envelope import Envelope, likelihood_envelope
 from exactref.components.ladder import ladder_cost
 from exactref.components.markov import log_wilks_moment
 from exactref.components.segment import power
 from exactref.components.shape import Cost, Layers, Shape
+from exactref.components.stretched import Of, stretched_cost, stretched_moments
 from exactref.mixture.summation import Cut, Summand
 
 
@@ -33,22 +34,55 @@ class _Moment(Summand):
             bound = smaller(bound, cut.under(likelihood_envelope(self.shape, cut.null, cut.model.parts)))
         return cut.signed_range(bound)
 
+    def _wilks_rest(self, cut: Cut) -> arb:
+        """The rest for W.
 
-class PillaiMoment(_Moment):
-    """Of V. `scale` is at most 1, and is 1 for more than two roots."""
+        Bound: W lies between |I - L| and |I - L| / scale^s. The moment of |I - L| gains the factor
+            (nu + content) / (nu + order + content) with each box, which is below 1 if order > 0.
+        """
+        shape, parts = self.shape, cut.model.parts
+        first = log_wilks_moment(shape, self.order).exp() * power(self.scale, -shape.s * self.order).max(
+            arb(1)
+        )
+        if self.order > 0:
+            return cut.signed_range(cut.beyond * smaller(arb(1), first))
+        base = shape.nu + self.order - fmpq(parts - 1, 2)
+        return cut.signed_range(cut.under(Envelope(first, base, -self.order, parts)))
 
+
+@dataclass(frozen=True)
+class StretchedMoment(_Moment):
+    """Of V, W or a root on (0, 1), for one or two roots."""
+
+    of: Of
     method: ClassVar[str] = "beta moments"
 
     def cost(self, degree: int, parts: int) -> Cost:
-        if self.shape.s <= 2:
-            return moments.few_root_cost(self.shape, self.order, self.scale, degree, parts)
+        return stretched_cost(self.shape, self.order, self.scale, degree, parts, ctx.prec)
+
+    def layers(self, degree: int, parts: int) -> Layers:
+        bits = ctx.prec
+        with extra_bits(self.cost(degree, parts).loss):
+            return stretched_moments(self.shape, self.of, self.order, self.scale, degree, parts, bits)
+
+    def rest(self, cut: Cut) -> arb:
+        if self.of is Of.PRODUCT:
+            return self._wilks_rest(cut)
+        return self._bounded_rest(cut, self.shape.s if self.of is Of.SUM else 1)
+
+
+class PillaiMoment(_Moment):
+    """Of V, when `scale` is 1."""
+
+    method: ClassVar[str] = "differential system"
+
+    def cost(self, degree: int, parts: int) -> Cost:
         operations, loss = ladder_cost(self.shape, degree, parts)
+        loss += degree * log2(self.shape.nu / self.shape.a)
         return Cost(operations * (1 + int(self.order.p) / (degree + 25)), loss)
 
     def layers(self, degree: int, parts: int) -> Layers:
         with extra_bits(self.cost(degree, parts).loss):
-            if self.shape.s <= 2:
-                return moments.few_root_moments(self.shape, False, self.order, self.scale, degree, parts)
             return moments.pillai_power_moments(self.shape, int(self.order.p), degree, parts)
 
     def rest(self, cut: Cut) -> arb:
@@ -56,32 +90,18 @@ class PillaiMoment(_Moment):
 
 
 class WilksMoment(_Moment):
-    """Of W, for any order above -(n + 1). `scale` is at most 1, and is 1 for more than two roots."""
+    """Of W, for any order above -(n + 1), when `scale` is 1."""
 
     method: ClassVar[str] = "beta moments"
 
     def cost(self, degree: int, parts: int) -> Cost:
-        if self.scale == 1:
-            return Cost(10 * count_up_to(degree, parts), 0)
-        return moments.few_root_cost(self.shape, self.order, self.scale, degree, parts)
+        return Cost(10 * count_up_to(degree, parts), 0)
 
     def layers(self, degree: int, parts: int) -> Layers:
-        if self.scale == 1:
-            return moments.wilks_moments(self.shape, self.order, degree, parts)
-        with extra_bits(self.cost(degree, parts).loss):
-            return moments.few_root_moments(self.shape, True, self.order, self.scale, degree, parts)
+        return moments.wilks_moments(self.shape, self.order, degree, parts)
 
     def rest(self, cut: Cut) -> arb:
-        """Bound: W lies between |I - L| and the smaller of 1 and |I - L| / scale^s. The moment of |I - L|
-        gains the factor (nu + content) / (nu + order + content) with each box, which is below 1 if order > 0.
-        """
-        shape, parts = self.shape, cut.model.parts
-        plain = log_wilks_moment(shape, self.order).exp()
-        if self.order > 0:
-            largest = smaller(arb(1), plain * power(self.scale, -shape.s * self.order))
-            return cut.signed_range(cut.beyond * largest)
-        base = shape.nu + self.order - fmpq(parts - 1, 2)
-        return cut.signed_range(cut.under(Envelope(plain, base, -self.order, parts)))
+        return self._wilks_rest(cut)
 
 
 class HotellingMoment(_Moment):
@@ -117,10 +137,10 @@ class RootMoment(_Moment):
         return root_moments.root_moments_cost(self.shape, self.index, order, self.ratio, degree, parts)
 
     def layers(self, degree: int, parts: int) -> Layers:
-        order = int(self.order.p)
+        order, bits = int(self.order.p), ctx.prec - 8
         with extra_bits(self.cost(degree, parts).loss):
             return root_moments.root_moments(
-                self.shape, self.index, order, self.scale, self.ratio, degree, parts
+                self.shape, self.index, order, self.scale, self.ratio, degree, parts, bits
             )
 
     def rest(self, cut: Cut) -> arb:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq
 
 from exactref.algebra.partitions import count_up_to
-from exactref.certified.balls import plus_minus, precision, smaller
+from exactref.certified.balls import log2, plus_minus, precision, smaller
 from exactref.certified.budget import afford, operation_seconds
 from exactref.certified.cache import bounded_cache
 from exactref.certified.driver import Effort, Enclosure, RawRow
@@ -162,8 +162,8 @@ def mixture_value(model: Model, summand: Summand, factor: fmpq, effort: Effort) 
             rest = total.rest(degree, unseen)
             if rest.rad() <= tolerance:
                 break
-    value = sum(total.terms(weights), rest)
-    return Enclosure(value, f"zonal series of {summand.method}", degree, rest.rad().min(tolerance))
+    so_far, method = sum(total.terms(weights), arb(0)), f"zonal series of {summand.method}"
+    return Enclosure(so_far + rest, method, degree, rest.rad().min(tolerance), log2(so_far.abs_lower()))
 
 
 def mixture_rows(

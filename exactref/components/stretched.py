@@ -1,0 +1,164 @@
+"""Every component's moments for one or two roots, after multiplying each l/(1-l) by a constant c.
+
+A root becomes c l q(l) and its complement (1 - l) q(l), with q(l) = 1 / (1 + (c - 1) l). The power of q is
+replaced by a polynomial with a known relative error. Everything else under the integral is nonnegative,
+so that error carries over to the moment, and the integrals of monomials follow by recurrence.
+"""
+
+from __future__ import annotations
+
+import math
+from enum import Enum
+from itertools import islice, pairwise
+from typing import TypeAlias
+
+from flint import arb, arb_poly, fmpq
+
+from exactref.algebra.partitions import box_products, count_up_to, layer
+from exactref.certified.balls import log2, plus_minus, rough
+from exactref.certified.beta import beta_moments
+from exactref.certified.budget import checkpoint
+from exactref.components.segment import power
+from exactref.components.shape import Cost, Layers, Shape
+
+_Table: TypeAlias = list[list[arb]]
+
+
+class Of(Enum):
+    """The statistic whose moment is wanted."""
+
+    SUM = "V"
+    PRODUCT = "W"
+    SMALLER = "the smaller of two roots"
+    LARGER = "the larger of two roots"
+
+
+def _terms(order: fmpq, scale: fmpq, bits: float) -> int:
+    """About what degree `_Multiplier` needs for `bits` bits."""
+    if scale == 1:
+        return 0
+    size, gap = rough(abs(order)), 2 * min(scale, fmpq(1)) / (1 + scale)
+    slope = math.log1p(-rough(gap)) if 2 * gap < 1 else log2(1 - gap) * math.log(2)
+    terms, goal = 2 + size * rough((1 - gap) / gap), (size * log2(gap) - bits) * math.log(2)
+    while terms * (slope + math.log1p(size / terms)) + size * math.log1p(terms / size) > goal:
+        terms *= 1.1
+    return math.ceil(terms)
+
+
+class _Multiplier:
+    """A polynomial within the relative error `error` of q(l)^order on [0, 1].
+
+    Formula: q^order = ((1 + c)/2)^-order (1 - rho (2l - 1))^-order, with rho = (1 - c) / (1 + c).
+    Bound: for |rho| <= R < 1, the binomial series after degree N is at most
+        (|rho| / R)^(N+1) (1 - R)^-|order|, and its sum is at least (1 - |rho|)^|order|.
+    """
+
+    def __init__(self, order: fmpq, scale: fmpq, degree: int) -> None:
+        rho, size = (1 - scale) / (1 + scale), abs(order)
+        taylor = [power((1 + scale) / 2, -order)]
+        for k in range(degree):
+            taylor.append(taylor[-1] * ((order + k) * rho / (k + 1)))
+        polynomial = arb_poly(taylor)(arb_poly([-1, 2]))
+        self.degree, self._backward = degree, arb_poly([polynomial[k] for k in range(degree, -1, -1)])
+        radius = max(abs(rho), (degree + 1) / (degree + 1 + size))
+        self.error = arb(abs(rho) / radius) ** (degree + 1) * power((1 - radius) * (1 - abs(rho)), -size)
+
+    def __call__(self, moments: list[arb]) -> list[arb]:
+        """A measure's moments once it is multiplied by the polynomial; there are `degree` fewer."""
+        checkpoint()
+        product = arb_poly(moments) * self._backward
+        return [product[k] for k in range(self.degree, len(moments))]
+
+
+def _signed_table(shape: Shape, multiplier: _Multiplier, rows: int, columns: int) -> _Table:
+    """The integrals of sign(y - x) x^i y^j psi(x) psi(y) multiplier(y), with psi = l^m (1-l)^n.
+
+    Formula: with no multiplier S is skew, and by parts
+        (m + n + i + 2) S(i+1, j) = (m + i + 1) S(i, j) - 2 B(2m + i + j + 2, 2n + 2).
+    """
+    m, n, width = shape.m, shape.n, columns + multiplier.degree
+    sources = [2 * x for x in beta_moments(2 * m + 2, 2 * n + 2, rows + width)]
+    first = [arb(0)]
+    for j in range(width - 1):
+        first.append((first[-1] * (m + j + 1) + sources[j]) / (m + n + j + 2))
+    table, sources = [multiplier(first)], multiplier(sources)
+    for i in range(rows - 1):
+        checkpoint()
+        lead, divisor = arb(m + i + 1), arb(m + n + i + 2)
+        table.append(
+            [(x * lead - y) / divisor for x, y in zip(table[-1], sources[i : i + columns], strict=True)]
+        )
+    return table
+
+
+def _times(table: _Table, x: int, y: int, both: arb | int) -> _Table:
+    """The table of a measure multiplied by x l1 + y l2 + both l1 l2."""
+    checkpoint()
+    return [
+        [low[j] * x + row[j + 1] * y + low[j + 1] * both for j in range(len(row) - 1)]
+        for row, low in pairwise(table)
+    ]
+
+
+def _pair_table(shape: Shape, of: Of, order: fmpq, scale: fmpq, multiplier: _Multiplier, size: int) -> _Table:
+    """Twice the null integrals of l1^i l2^j statistic^order, for i, j < size, unnormalised."""
+    passes = 0 if of is Of.PRODUCT else int(order.p)
+    width = size + passes + 1
+    if of in (Of.SMALLER, Of.LARGER):
+        singles = beta_moments(shape.m + 1, shape.n + 1, width + multiplier.degree)
+        stretched, sign = multiplier(singles), 1 if of is Of.LARGER else -1
+        table = [
+            [x + single * y * sign for x, y in zip(row[passes:], stretched[passes:], strict=True)]
+            for row, single in zip(_signed_table(shape, multiplier, size + 1, width), singles, strict=False)
+        ]
+        return _times(table, -1, 1, 0)
+    half = _signed_table(shape, multiplier, width + multiplier.degree, width)
+    table = _times([multiplier(list(column)) for column in zip(*half, strict=True)], 1, -1, 0)
+    for _ in range(passes):
+        table = _times(table, 1, 1, arb(2 * (scale - 1)))
+    return table
+
+
+def _zonal_sums(table: _Table, degree: int, parts: int) -> Layers:
+    """phi_(k1, k2) = (l1 l2)^k2 sum c_i c_(d-i) l1^i l2^(d-i), with d = k1 - k2 and c_i = (1/2)_i / i!."""
+    c = [arb(math.comb(2 * i, i)) / 4**i for i in range(degree + 1)]
+    forms = [[c[i] * c[d - i] for i in range(d + 1)] for d in range(degree + 1)]
+    found = []
+    for k in range(degree + 1):
+        checkpoint()
+        diagonal = [table[i][k - i] for i in range(k + 1)]
+        lows = range(len(layer(k, parts).partitions))
+        found.append([sum(map(arb.__mul__, forms[k - 2 * low], diagonal[low:]), arb(0)) for low in lows])
+    return found
+
+
+def stretched_moments(
+    shape: Shape, of: Of, order: fmpq, scale: fmpq, degree: int, parts: int, bits: float
+) -> Layers:
+    """E_kappa[statistic^order], to about `bits` bits. The order is whole and positive, except for W."""
+    multiplier = _Multiplier(order, scale, _terms(order, scale, bits))
+    tilted = Shape(shape.s, shape.m, shape.n + order) if of is Of.PRODUCT else shape
+    factor = (-shape.log_volume()).exp() * (1 if of is Of.PRODUCT else power(scale, order))
+    for _ in range(shape.s):
+        factor /= 1 + plus_minus(multiplier.error)
+    if shape.s == 1:
+        first = shape.a + (0 if of is Of.PRODUCT else order)
+        found = [[x] for x in multiplier(beta_moments(first, tilted.b, degree + 1 + multiplier.degree))]
+    else:
+        found = _zonal_sums(_pair_table(tilted, of, order, scale, multiplier, degree + 1), degree, parts)
+        factor /= 2
+    scales = islice(box_products(lambda c: (shape.nu + c) / (shape.a + c), parts, factor), degree + 1)
+    return [[x * y for x, y in zip(*pair, strict=True)] for pair in zip(found, scales, strict=True)]
+
+
+def stretched_cost(shape: Shape, order: fmpq, scale: fmpq, degree: int, parts: int, bits: float) -> Cost:
+    """An estimate for `stretched_moments`."""
+    terms, size = float(_terms(order, scale, bits)), rough(abs(order))
+    width = degree + size + 2
+    loss = shape.s * terms * max(log2(3 * (1 - scale) / (1 + scale)), 0) if terms else 0
+    loss += 2 * size * abs(log2(scale)) + log2(shape.nu + 1) + 2 * math.log2(width) + 8
+    work = (degree + terms) * (20 + terms / 20)
+    if shape.s == 2:
+        work += (width + terms) * width * (8 + math.log2(terms + 1)) + size * width * width
+        work += count_up_to(degree, parts) * degree / 2
+    return Cost(work, loss)
