@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, islice
-from operator import mul
+from itertools import islice
 from typing import ClassVar
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq
 
 from exactref.algebra.minors import minor_terms
 from exactref.algebra.partitions import box_products, layer
 from exactref.algebra.series import Series
 from exactref.certified.balls import extra_bits, log2, plus_minus, rough, smaller
+from exactref.certified.beta import beta_moments
 from exactref.certified.budget import checkpoint
 from exactref.components.envelope import likelihood_envelope
 from exactref.components.ladder import Relations, climb, ladder_cost
 from exactref.components.shape import Cost, Layers, Shape
-from exactref.components.two_roots import complete_moments, from_moments, line_cost
+from exactref.components.stretched import Of, _Multiplier, _pair_table, _zonal_sums
 from exactref.mixture.summation import Cut, Summand
+from exactref.mixture.weights import times
 
 
 def largest_value(s: int, t: fmpq) -> arb:
@@ -95,78 +94,78 @@ class Exponential(Summand):
         return cut.signed_range(bound)
 
 
-def _homogeneous_parts(t: fmpq, scale: fmpq, y: fmpq_poly) -> Iterator[fmpq_poly]:
-    """The parts of exp(tV) of each degree in the rescaled roots, as polynomials in y with e = 1.
-
-    Formula: V = scale (e - 2gy) / Q, with g = 1 - scale, Q = 1 - ge + g^2 y, e the roots' sum and y their
-        product. Along a ray, the derivative of V is scale (e - 4gy + g^2 ey) / Q^2.
-    """
-    g, one = 1 - scale, fmpq_poly([1])
-    square = [one * (-2 * g), (1 + 2 * y) * g**2, y * (-2 * g**3), y * y * g**4]
-    slope = [one, y * (-4 * g), y * g**2, y * 0]
-    recent = deque([one], maxlen=4)
-    for k in count(1):
-        yield recent[0]
+def _laguerre_series(tau: fmpq, rho: fmpq, degree: int) -> list[arb]:
+    """The Taylor coefficients of exp(tau z / (1 - rho z))."""
+    found, before = [arb(1)], arb(0)
+    for k in range(degree):
         checkpoint()
-        factors = (slope[i] * (t * scale) - square[i] * (k - 1 - i) for i in range(4))
-        recent.appendleft(sum(map(mul, factors, recent), y * 0) / k)
+        found.append((found[k] * (2 * k * rho + tau) - before * ((k - 1) * rho * rho)) / (k + 1))
+        before = found[k]
+    return found
+
+
+class _RootFactor(_Multiplier):
+    """A polynomial within the relative error `error` of one root's factor of exp(tV), on [0, 1].
+
+    Formula: with z = 2l - 1 and rho = (1 - c) / (1 + c), the root c l / (1 + (c - 1) l) is
+        c / (1 + c) + 2c / (1 + c)^2 * z / (1 - rho z).
+    Bound: the series in z lies below the one with |t| and |rho| at z = 1, whose sum is known.
+        The factor itself is at least exp(min(t, 0)).
+    """
+
+    def __init__(self, t: fmpq, scale: fmpq, degree: int) -> None:
+        rho, tau = (1 - scale) / (1 + scale), 2 * t * scale / (1 + scale) ** 2
+        centre = arb(t * scale / (1 + scale)).exp()
+        polynomial = arb_poly(_laguerre_series(tau, rho, degree))(arb_poly([-1, 2])) * centre
+        self.degree, self._backward = degree, arb_poly([polynomial[k] for k in range(degree, -1, -1)])
+        rest = arb(abs(tau) / (1 - abs(rho))).exp() - sum(_laguerre_series(abs(tau), abs(rho), degree))
+        self.error = rest * centre * largest_value(1, -t)
 
 
 def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, terms: int) -> Layers:
-    """E_kappa[exp(tV)] for one or two roots, once each l/(1-l) is multiplied by scale < 1.
+    """E_kappa[exp(tV)] for one or two roots, once each l/(1-l) is multiplied by `scale`.
 
-    Formula: V is the sum of scale l / (1 - gl), and exp(tV) is expanded in the roots to degree `terms`.
-    Bound: that series lies below the one for s|t| and a single root equal to 1, whose sum is exp(s|t|).
+    Bound: all else under the integral is nonnegative, so each root's relative error carries over.
     """
-    s, nothing = shape.s, fmpq_poly([])
-    majorant = islice(_homogeneous_parts(s * abs(t), scale, nothing), terms + 1)
-    error = plus_minus(arb(s * abs(t)).exp() - sum((part[0] for part in majorant), fmpq(0)))
-    series = list(islice(_homogeneous_parts(t, scale, fmpq_poly([0, s - 1])), terms + 1))
-    if s == 1:
-        ratios = box_products(lambda c: (shape.a + c) / (shape.nu + c), 1, arb(1))
-        moments = [values[0] for values in islice(ratios, degree + terms + 1)]
-        sums = arb_poly(moments) * arb_poly([part[0] for part in reversed(series)])
-        return [[sums[terms + k] / moments[k] + error] for k in range(degree + 1)]
-    table = [arb_poly(row) for row in complete_moments(shape, degree + terms)]
-    by_power = [
-        arb_poly([series[r + 2 * j][j] for j in range((terms - r) // 2, -1, -1)]) for r in range(terms + 1)
-    ]
-    found = []
-    for r in range(degree + 1):
-        total, length = arb_poly([]), (degree - r) // 2 + 1
-        for power, backward in enumerate(by_power):
-            checkpoint()
-            last = (terms - power) // 2
-            total += (table[r + power].truncate(length + last) * backward).right_shift(last)
-        found.append([total[j] for j in range(length)])
-    return [[value + error for value in values] for values in from_moments(shape, found, degree, parts)]
+    multiplier = _RootFactor(t, scale, terms)
+    factor = (-shape.log_volume()).exp() / (1 + plus_minus(multiplier.error)) ** shape.s / shape.s
+    if shape.s == 1:
+        found = [[x] for x in multiplier(beta_moments(shape.a, shape.b, degree + 1 + terms))]
+    else:
+        table = _pair_table(shape, Of.PRODUCT, fmpq(0), scale, multiplier, degree + 1)
+        found = _zonal_sums(table, degree, parts)
+    return list(times(found, box_products(lambda c: (shape.nu + c) / (shape.a + c), parts, factor)))
 
 
 @dataclass(frozen=True)
 class StretchedExponential(Summand):
-    """For one or two roots, under a model whose ratios have been divided by `scale` < 1."""
+    """For one or two roots, under a model whose ratios have been divided by `scale`, which is not 1."""
 
     shape: Shape
     t: fmpq
     scale: fmpq
-    method: ClassVar[str] = "rescaled moment generating functions"
+    method: ClassVar[str] = "beta moments"
 
     def _terms(self, bits: float) -> int:
-        """Where the majorant, near g^k exp(2 sqrt(k s|t| scale / g)), is 2^-bits of the smallest value."""
-        size, scale, terms = rough(self.shape.s * abs(self.t)), rough(self.scale), 8
-        goal = bits * math.log(2) + size * (self.t < 0) - math.log(scale)
-        while -terms * math.log1p(-scale) - 2 * math.sqrt(terms * size * scale / (1 - scale)) < goal:
+        """Where the bound, near min over R of exp(|tau| R / (1 - |rho| R)) R^-k, falls to 2^-bits."""
+        gap = 2 * min(self.scale, fmpq(1)) / (1 + self.scale)
+        size, rho, room, terms = rough(abs(self.t)), rough(1 - gap), rough(gap), 4
+        tau = size * room * (1 + rho) / 2
+        goal = bits * math.log(2) + size - math.log(room)
+        while terms < 10**15:
+            radius = 2 / (2 * rho + tau / terms + math.sqrt(tau / terms * (tau / terms + 4 * rho)))
+            if radius > 1 and terms * math.log(radius) - math.sqrt(terms * tau * radius) > goal:
+                break
             terms += 1 + terms // 32
         return terms
 
     def cost(self, degree: int, parts: int) -> Cost:
-        terms, loss = rough(fmpq(self._terms(ctx.prec))), 3 * rough(self.shape.s * abs(self.t)) + 16
-        exact = terms**self.shape.s * (10 + terms * (self.t.height_bits() + self.scale.height_bits()) / 200)
-        if self.shape.s == 1:
-            return Cost(exact + 20 * degree, loss)
-        line = line_cost(degree, parts)
-        work = line.operations + exact + (degree + 1) * terms * (20 + degree + terms)
-        return Cost(work, loss + line.loss + terms * max(1.28 + log2(1 - self.scale), 0))
+        terms, rho = self._terms(ctx.prec), abs(1 - self.scale) / (1 + self.scale)
+        work = (degree + terms) * (20 + terms / 20)
+        if self.shape.s == 2:
+            work += (degree + terms) * (degree + 2) * (8 + math.log2(terms) + degree / 8)
+        loss = terms * max(log2(rho) + 3, 0) + 6 * rough(abs(self.t)) + log2(self.shape.nu + degree) + 24
+        return Cost(work, loss)
 
     def layers(self, degree: int, parts: int) -> Layers:
         terms = self._terms(ctx.prec)

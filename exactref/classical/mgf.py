@@ -49,7 +49,7 @@ def pillai_mgf(law: Criterion, t: Number, digits: int = 30) -> Certified:
     if model.parts == 0:
         return hypergeometric([shape.a], [shape.nu], [point] * shape.s, digits=digits)
     summand: Summand
-    if shape.s <= 2 and 4 * least < 3:
+    if shape.s <= 2 and least != 1:
         model, summand = model.rescaled(least), StretchedExponential(shape, point, least)
     else:
         model, summand = convergent_model(pillai), Exponential(shape, point)
