@@ -6,7 +6,7 @@ import math
 
 from flint import acb, arb, ctx, fmpq
 
-from exactref.certified.balls import extra_bits, log2, rough
+from exactref.certified.balls import extra_bits, log2, plus_minus, rough
 from exactref.certified.budget import afford, operation_seconds
 
 
@@ -59,6 +59,26 @@ def _series(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, terms: float) -> 
         return beta_kernel(x, a, b, rest) / a * total.real
 
 
+def _upper_by_parts(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, bits: int) -> arb | None:
+    """1 - I_x(a, b) far above the mean, or None if its terms do not halve for `bits` steps.
+
+    Formula: T(a, b), the integral of t^(a-1) (1-t)^(b-1) over [x, 1], is by parts
+        x^(a-1) (1-x)^b / b + (a-1)/b T(a-1, b+1).
+    Bound: T(a-1, b+1) <= T(a, b) (1-x)/x. So T lies between 0 and its first term, over 1 - r if
+        r = (a-1)(1-x) / (b x) is positive. Here r <= 1/2.
+    """
+    odds = arb(rest) / x
+    if not 2 * (a + bits) * odds < b:
+        return None
+    total, term, goal = arb(0), arb(1), arb(2) ** -bits
+    for k in range(1, bits + 1):
+        total += term
+        term *= odds * ((a - k) / (b + k))
+        if abs(term) < goal:
+            break
+    return beta_kernel(x, a, b, rest) / (x * b) * (total + plus_minus(2 * term))
+
+
 def beta_tails(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) -> tuple[arb, arb]:
     """I_x(a, b) and 1 - I_x(a, b), each with a relative error near the working precision.
 
@@ -84,6 +104,11 @@ def beta_tails(x: fmpq | arb, a: fmpq, b: fmpq, rest: fmpq | arb | None = None) 
     other_loss = max(log2(a) - kernel, 0) if below else max(-log2(a), 0) + 4
     direct = series_terms(near_a, near_b, log_x, ctx.prec + loss)
     reflected = series_terms(near_b, near_a, log_rest, ctx.prec + other_loss)
+    if min(direct, reflected) > 20 * ctx.prec:
+        if (tail := _upper_by_parts(x, rest, a, b, ctx.prec)) is not None:
+            return 1 - tail, tail
+        if (tail := _upper_by_parts(rest, x, b, a, ctx.prec)) is not None:
+            return tail, 1 - tail
     if direct * operation_seconds(ctx.prec + loss) <= reflected * operation_seconds(ctx.prec + other_loss):
         with extra_bits(loss):
             lower = _series(x, rest, a, b, direct)

@@ -127,7 +127,7 @@ def hotelling_jet(shape: Shape, u: fmpq, side: Side, length: int) -> list[arb]:
     if u > 8 * match:
         with extra_bits(2 * log2(u)):
             return _jet(system, *_far(system, match, u), u, side, length)
-    with extra_bits(8 if side is Side.LOW else 8 + tail_bits(shape, math.log1p(rough(u)))):
+    with extra_bits(8 if side is Side.LOW else 8 + 1.03 * tail_bits(shape, math.log1p(rough(u)))):
         return _jet(system, _walk(system, u), 0, u, side, length)
 
 

@@ -168,7 +168,7 @@ class _Rule:
 def root_moments(
     shape: Shape, index: int, order: int, scale: fmpq, ratio: bool, degree: int, parts: int, bits: int
 ) -> Layers:
-    """E_kappa of a root's power, or of its ratio's, once each l/(1-l) is multiplied by `scale`, to about `bits`.
+    """E_kappa of a root's power or its ratio's, to about `bits` bits, with each l/(1-l) times `scale`.
 
     Domain: order >= 1, and below `shape.top_order(index)` for a ratio.
     Bound: the rule's own error, the nodes left out at either end, and the rounding of the nodes.

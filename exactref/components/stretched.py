@@ -12,7 +12,7 @@ from enum import Enum
 from itertools import islice, pairwise
 from typing import TypeAlias
 
-from flint import arb, arb_poly, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq
 
 from exactref.algebra.partitions import box_products, count_up_to, layer
 from exactref.certified.balls import log2, plus_minus, rough
@@ -37,31 +37,42 @@ def _terms(order: fmpq, scale: fmpq, bits: float) -> int:
     """About what degree `_Multiplier` needs for `bits` bits."""
     if scale == 1:
         return 0
-    size, gap = rough(abs(order)), 2 * min(scale, fmpq(1)) / (1 + scale)
+    size, gap = rough(abs(order)), min(scale, 1 / scale)
     slope = math.log1p(-rough(gap)) if 2 * gap < 1 else log2(1 - gap) * math.log(2)
-    terms, goal = 2 + size * rough((1 - gap) / gap), (size * log2(gap) - bits) * math.log(2)
+    terms, goal = 2 + size * rough((1 - gap) / gap), (size * log2(gap) * (order < 0) - bits) * math.log(2)
     while terms * (slope + math.log1p(size / terms)) + size * math.log1p(terms / size) > goal:
         terms *= 1.1
     return math.ceil(terms)
 
 
 class _Multiplier:
-    """A polynomial within the relative error `error` of q(l)^order on [0, 1].
+    """A polynomial in t within the relative error `error` of q(l)^order on [0, 1].
 
-    Formula: q^order = ((1 + c)/2)^-order (1 - rho (2l - 1))^-order, with rho = (1 - c) / (1 + c).
-    Bound: for |rho| <= R < 1, the binomial series after degree N is at most
-        (|rho| / R)^(N+1) (1 - R)^-|order|, and its sum is at least (1 - |rho|)^|order|.
+    Formula: q = 1 / (1 - g t) with t = l and g = 1 - c. If c > 1 it is `mirrored`: q = 1 / (c (1 - g t)),
+        with t = 1 - l and g = 1 - 1/c.
+    Bound: for g <= R < 1, the binomial series after degree N is at most (g / R)^(N+1) (1 - R)^-|order|.
+        Its sum is at least 1, or (1 - g)^|order| if the order is negative.
     """
 
     def __init__(self, order: fmpq, scale: fmpq, degree: int) -> None:
-        rho, size = (1 - scale) / (1 + scale), abs(order)
-        taylor = [power((1 + scale) / 2, -order)]
+        self.degree, self.mirrored = degree, scale > 1
+        g, size = 1 - min(scale, 1 / scale), abs(order)
+        taylor = [power(max(scale, fmpq(1)), -order)]
         for k in range(degree):
-            taylor.append(taylor[-1] * ((order + k) * rho / (k + 1)))
-        polynomial = arb_poly(taylor)(arb_poly([-1, 2]))
-        self.degree, self._backward = degree, arb_poly([polynomial[k] for k in range(degree, -1, -1)])
-        radius = max(abs(rho), (degree + 1) / (degree + 1 + size))
-        self.error = arb(abs(rho) / radius) ** (degree + 1) * power((1 - radius) * (1 - abs(rho)), -size)
+            taylor.append(taylor[-1] * ((order + k) * g / (k + 1)))
+        self._backward = arb_poly(taylor[::-1])
+        radius = max(g, (degree + 1) / (degree + 1 + size))
+        least = power(1 - g, size) if order < 0 else arb(1)
+        self.error = arb(g / radius) ** (degree + 1) * power(1 - radius, -size) / least
+
+    def in_roots(self, moments: _Table) -> _Table:
+        """Turn each row of moments of t into moments of l."""
+        if not self.mirrored:
+            return moments
+        places = range(len(moments[0]))
+        differences = arb_mat([[math.comb(j, i) * (-1) ** i for j in places] for i in places])
+        table: _Table = (arb_mat(moments) * differences).tolist()
+        return table
 
     def __call__(self, moments: list[arb]) -> list[arb]:
         """A measure's moments once it is multiplied by the polynomial; there are `degree` fewer."""
@@ -100,20 +111,33 @@ def _times(table: _Table, x: int, y: int, both: arb | int) -> _Table:
     ]
 
 
+def _transposed(table: _Table) -> _Table:
+    return [list(column) for column in zip(*table, strict=True)]
+
+
 def _pair_table(shape: Shape, of: Of, order: fmpq, scale: fmpq, multiplier: _Multiplier, size: int) -> _Table:
-    """Twice the null integrals of l1^i l2^j statistic^order, for i, j < size, unnormalised."""
+    """Twice the null integrals of l1^i l2^j statistic^order, for i, j < size, unnormalised.
+
+    For a single root, twice the indicator of y > x is 1 + sign(y - x), and only y is stretched.
+    """
     passes = 0 if of is Of.PRODUCT else int(order.p)
-    width = size + passes + 1
-    if of in (Of.SMALLER, Of.LARGER):
-        singles = beta_moments(shape.m + 1, shape.n + 1, width + multiplier.degree)
-        stretched, sign = multiplier(singles), 1 if of is Of.LARGER else -1
+    frame, flip = (shape.reflected(), -1) if multiplier.mirrored else (shape, 1)
+    width, alone = size + passes + 1, of in (Of.SMALLER, Of.LARGER)
+    if alone:
+        singles = beta_moments(frame.m + 1, frame.n + 1, width + multiplier.degree)
+        stretched = [y * (flip if of is Of.LARGER else -flip) for y in multiplier(singles)]
+        signed = _signed_table(frame, multiplier, size + 1, width)
         table = [
-            [x + single * y * sign for x, y in zip(row[passes:], stretched[passes:], strict=True)]
-            for row, single in zip(_signed_table(shape, multiplier, size + 1, width), singles, strict=False)
+            [x + single * y for x, y in zip(row, stretched, strict=True)]
+            for row, single in zip(signed, singles, strict=False)
         ]
-        return _times(table, -1, 1, 0)
-    half = _signed_table(shape, multiplier, width + multiplier.degree, width)
-    table = _times([multiplier(list(column)) for column in zip(*half, strict=True)], 1, -1, 0)
+    else:
+        half = _signed_table(frame, multiplier, width + multiplier.degree, width)
+        table = _transposed([multiplier(column) for column in _transposed(half)])
+    table = multiplier.in_roots(_transposed(multiplier.in_roots(_transposed(table))))
+    table = _times(table, -flip, flip, 0)
+    if alone:
+        return [row[passes:] for row in table]
     for _ in range(passes):
         table = _times(table, 1, 1, arb(2 * (scale - 1)))
     return table
@@ -142,8 +166,10 @@ def stretched_moments(
     for _ in range(shape.s):
         factor /= 1 + plus_minus(multiplier.error)
     if shape.s == 1:
-        first = shape.a + (0 if of is Of.PRODUCT else order)
-        found = [[x] for x in multiplier(beta_moments(first, tilted.b, degree + 1 + multiplier.degree))]
+        shapes = [shape.a + (0 if of is Of.PRODUCT else order), tilted.b]
+        a, b = shapes[::-1] if multiplier.mirrored else shapes
+        moments = multiplier(beta_moments(a, b, degree + 1 + multiplier.degree))
+        found = _transposed(multiplier.in_roots([moments]))
     else:
         found = _zonal_sums(_pair_table(tilted, of, order, scale, multiplier, degree + 1), degree, parts)
         factor /= 2
@@ -155,9 +181,9 @@ def stretched_cost(shape: Shape, order: fmpq, scale: fmpq, degree: int, parts: i
     """An estimate for `stretched_moments`."""
     terms, size = float(_terms(order, scale, bits)), rough(abs(order))
     width = degree + size + 2
-    loss = shape.s * terms * max(log2(3 * (1 - scale) / (1 + scale)), 0) if terms else 0
-    loss += 2 * size * abs(log2(scale)) + log2(shape.nu + 1) + 2 * math.log2(width) + 8
-    work = (degree + terms) * (20 + terms / 20)
+    loss = 2 * size * abs(log2(scale)) + log2(shape.nu + 1) + 2 * math.log2(width + terms) + 8
+    loss += shape.s * width * log2(2 * shape.nu / shape.a) if scale > 1 else 0
+    work = 40 * (degree + terms) + (width * width * (4 + (shape.s - 1) * width / 8) if scale > 1 else 0)
     if shape.s == 2:
         work += (width + terms) * width * (8 + math.log2(terms + 1)) + size * width * width
         work += count_up_to(degree, parts) * degree / 2

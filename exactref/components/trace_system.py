@@ -143,10 +143,10 @@ class TraceSystem:
             return (grown + k * math.log(near * (1 + spread / (start + k)))) / math.log(2)
 
         terms = max(spread * near / (1 - near) - start, 0)
-        loss = max(size(terms), 0)
+        loss = max(size(terms), abs(rough(self.be[1])) * near * (1.45 + near))
         while size(terms) > -bits and terms < 1e15:
             terms = 1.2 * terms + 8
-        return loss + 8, max(terms, rough(self.origin_spread()) * near / (1 - near))
+        return loss + 2 * self.s + 24, max(terms, rough(self.origin_spread()) * near / (1 - near))
 
     def origin_terms(self, x: fmpq) -> Iterator[list[arb]]:
         """The terms c_k x^k of F = `origin_factor` * sum c_k x^k.

@@ -1,6 +1,7 @@
 """The null law of Wilks's criterion, a product of independent Beta(n + 1 + i/2, a), i = 0..s-1.
 
-Both routes return a tail, and the derivatives of g(y) = w^-(n+1) f(y), where f is the density of y = -log W.
+The two series here and the integral in `wilks_contour` each return a tail, and the derivatives of
+g(y) = w^-(n+1) f(y), where f is the density of y = -log W.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from exactref.components.one_root import beta_run
 from exactref.components.segment import power
 from exactref.components.shape import Shape, Side
 from exactref.components.trace_system import tail_bits
+from exactref.components.wilks_contour import by_contour, plan_contour
 
 _RADIUS = fmpq(1, 4)
 
@@ -49,11 +51,18 @@ def _residues(shape: Shape, w: fmpq, parity: int, orders: int, bits: int) -> lis
         def series(coefficients: list[fmpq]) -> arb_series:
             return arb_series([arb(c) for c in coefficients[:size]], prec=size)
 
-        def log_gamma(x: fmpq) -> arb_series:
-            return series([x + 1 - first, fmpq(1)]).lgamma()
+        def log_gammas(start: fmpq) -> arb_series:
+            """The sum of log Gamma(start + c + 1 - first + e) over the offsets c."""
+            total = series([])
+            for half in range(min(s, 2)):
+                x, members = start + fmpq(half, 2) + 1 - first, len(range(half, s, 2))
+                total += series([x, fmpq(1)]).lgamma() * members
+                for step in range(members - 1):
+                    total += series([x + step, fmpq(1)]).log() * (members - 1 - step)
+            return total
 
         point, log_w = arb(w), arb(w).log()
-        term = sum((log_gamma(c) - log_gamma(a + c) for c in offsets), series([]))
+        term = log_gammas(fmpq(0)) - log_gammas(a)
         term = (term - series([1 - first, fmpq(1)]) * log_w).exp()
         totals, poles, goal = [arb(0)] * (orders + 1), 0, arb(2) ** -bits
         for k in count():
@@ -88,7 +97,7 @@ def _residue_cost(shape: Shape, w: fmpq, bits: float) -> tuple[float, float]:
     decay = -log2(w) if 2 * w < 1 else -math.log1p(-rough(1 - w)) / math.log(2)
     share = 2 ** -min(decay / shape.s, 1000)
     peak = a * share / (1 + share)
-    loss = size * math.log2(1 + share) * 2 + min(size * -log2(1 - w), 1e15) + 6 * shape.s
+    loss = size * math.log2(1 + share) * 2 + min(size * -log2(1 - w), 1e15) + shape.s * (6 + shape.s / 8)
     return loss, 2 * peak + shape.s + 8 + (bits + loss / 2) / decay
 
 
@@ -192,7 +201,13 @@ def wilks_jet(shape: Shape, w: fmpq, side: Side, orders: int) -> tuple[arb, list
     by_residues = terms * (60 + 12 * orders + shape.s**2) * operation_seconds(ctx.prec + loss)
     terms = _mixture_terms(shape, w, ctx.prec + rare)
     by_mixture = terms * (15 + shape.s * (8 + math.log2(terms))) * operation_seconds(ctx.prec + rare)
-    afford("Wilks's criterion", seconds=min(by_residues, by_mixture))
+    seconds = min(by_residues, by_mixture)
+    contour = plan_contour(shape, w, orders, ctx.prec) if seconds > 0.01 else None
+    each = (400 + 15 * shape.s + 5 * orders) * operation_seconds(ctx.prec)
+    if contour is not None and contour.count * each < seconds:
+        afford("Wilks's criterion", seconds=contour.count * each)
+        return by_contour(shape, w, side, contour, orders)
+    afford("Wilks's criterion", seconds=seconds)
     if by_residues < by_mixture:
         lower, slopes = _near_zero(shape, w, orders)
         return (1 - lower if side is Side.LOW else lower), slopes

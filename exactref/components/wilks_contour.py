@@ -1,0 +1,115 @@
+"""The null law of Wilks's criterion by the trapezoid rule on a Mellin-Barnes integral.
+
+With A(h) = E[W^h] w^-h, the integral of A(h) / (2 pi i) up a vertical line is the density of -log W. That of
+A(h) / (2 pi i h) is P(W > w) to the right of 0, and -P(W <= w) to its left. A line near the saddle point of A
+has no cancellation, and A falls like |h|^(-sa), so this route suits many roots or many hypothesis df.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq
+
+from exactref.certified.balls import extra_bits, log2, plus_minus, rough
+from exactref.certified.budget import checkpoint
+from exactref.components.markov import log_wilks_moment
+from exactref.components.segment import power
+from exactref.components.shape import Shape, Side
+
+
+class Contour(NamedTuple):
+    """The nodes h = centre + i k step for |k| <= count, in a strip of half-width `margin` without poles."""
+
+    centre: fmpq
+    margin: fmpq
+    step: fmpq
+    count: float
+
+
+def _size(shape: Shape, w: fmpq, h: fmpq) -> arb:
+    with extra_bits(log2(abs(h) + 1) + 16):
+        return (log_wilks_moment(shape, h) - h * arb(w).log()).exp()
+
+
+def _width(shape: Shape, h: fmpq) -> fmpq:
+    return shape.b + shape.a / 2 + h
+
+
+def plan_contour(shape: Shape, w: fmpq, orders: int, bits: float) -> Contour | None:
+    """Nodes that should give `bits` bits, or None where A falls too slowly."""
+    decay = rough(shape.s * shape.a) - orders - 2
+    if decay < bits / 12 or not 1e-9 < (target := -log2(w) * math.log(2)) < 1e9:
+        return None
+    a, offsets = rough(shape.a), [i / 2 for i in range(shape.s)]
+    low, high = -40.0, 80.0
+    while high - low > 0.02 / math.sqrt(decay):
+        first = math.exp(middle := (low + high) / 2)
+        slope = sum(math.log1p(a / (first + c)) + a / (2 * (first + c) * (first + c + a)) for c in offsets)
+        low, high = (middle, high) if slope > target else (low, middle)
+    spread = sum(a / ((first + c) * (first + c + a)) for c in offsets) ** -0.5
+    margin, saddle = arb(min(3 * spread, first / 3)).fmpq(), arb(first).fmpq() - shape.n - 1
+    centre = max(abs(saddle), margin * 6 / 5) * (1 if saddle > 0 else -1)
+    size = _size(shape, w, centre)
+    bits += 24 + orders * log2(_width(shape, centre) / (centre + shape.n + 1))
+    rise = max(log2(_size(shape, w, centre + side * margin) / size) for side in (-1, 1))
+    step = margin * arb(2 * math.pi / ((bits + rise) * math.log(2))).fmpq()
+    reach = math.sqrt(math.expm1(min(2 * bits * math.log(2) / decay, 600)))
+    return Contour(centre, margin, step, reach * rough(_width(shape, centre) / step) + 1)
+
+
+def _gamma_ratio(shape: Shape, z: acb) -> acb:
+    """The product of Gamma(z + i/2) / Gamma(z + a + i/2) over i < s."""
+    total, shifted = acb(1), z + shape.a
+    for half in range(min(shape.s, 2)):
+        top, bottom = z + fmpq(half, 2), shifted + fmpq(half, 2)
+        ratio = (top.lgamma() - bottom.lgamma()).exp()
+        for k in range(len(range(half, shape.s, 2))):
+            total *= ratio
+            ratio *= (top + k) / (bottom + k)
+    return total
+
+
+def _errors(shape: Shape, w: fmpq, contour: Contour, orders: int) -> list[arb]:
+    """Bounds on the rule's error for A / h, and for A (h + n + 1)^j with j < orders.
+
+    Bound: by the product formula for the gamma function and the convexity of log(1 + t^2/x^2) in x,
+        |A(c + it)| <= A(c) (1 + t^2/B^2)^(-sa/2), with B = b + a/2 + c. Also
+        |h + n + 1| <= B sqrt(1 + t^2/B^2).
+        Since sa >= j + 2, the integral along that line is at most pi A(c) B^(j+1). The infinite rule errs by
+        at most those of the strip's two edges over exp(2 pi margin / step) - 1. The nodes left out add less
+        than the integral beyond the last one.
+    """
+    centre, margin, step, count = contour
+    aliasing = 1 / (2 * arb.pi() * margin / step).expm1()
+    last = 1 + (int(count) * step / _width(shape, centre)) ** 2
+    cut = power(last, 1 - (shape.s * shape.a - max(orders - 1, 0)) / 2)
+    errors = [arb(0)] * (orders + 1)
+    for c, share in ((centre - margin, aliasing), (centre + margin, aliasing), (centre, cut)):
+        width = arb(_width(shape, c))
+        line = _size(shape, w, c) * width * share / 2
+        factors = [arb(1 / abs(c)), *(width**j for j in range(orders))]
+        errors = [error + line * factor for error, factor in zip(errors, factors, strict=True)]
+    return errors
+
+
+def by_contour(shape: Shape, w: fmpq, side: Side, contour: Contour, orders: int) -> tuple[arb, list[arb]]:
+    """As `wilks_null.wilks_jet`."""
+    centre, _, step, count = contour
+    with extra_bits(shape.s + orders + log2(shape.s * (shape.nu + abs(centre) + 1)) + 32):
+        log_w, totals = arb(w).log(), [arb(0)] * (orders + 1)
+        for k in range(int(count) + 1):
+            checkpoint()
+            h = acb(arb(centre), arb(k * step))
+            z = h + (shape.n + 1)
+            term = _gamma_ratio(shape, z) * (-h * log_w).exp() * (2 if k else 1)
+            totals[0] += (term / h).real
+            for j in range(orders):
+                totals[j + 1] += term.real
+                term *= z
+        scale = step / (2 * arb.pi() * _gamma_ratio(shape, acb(arb(shape.n + 1))).real)
+        errors = _errors(shape, w, contour, orders)
+        tail, *slopes = (total * scale + plus_minus(x) for total, x in zip(totals, errors, strict=True))
+        tail = tail + int(centre < 0) if side is Side.LOW else int(centre > 0) - tail
+        return tail, [slope * power(w, -shape.n - 1) for slope in slopes]
