@@ -38,7 +38,7 @@ def verdict(text, truth, quantity="cdf", rtol="1e-12", atol=0, printed=False, do
         ("5e-324", "7e-324", "underflow"),
         ("1e-310", "1.1e-310", "inaccurate"),
         ("2e-1000", "1e-1000", "inaccurate"),
-        ("5e-324", "1e-1000", "inaccurate"),
+        ("1e-320", "1e-1000", "inaccurate"),
         ("<2e-16", "1e-20", "ok"),
         ("< 2.2e-16", "1e-15", "inaccurate"),
         *((text, "1/4", "nan") for text in ("nan", "NaN", "NA", "-nan(ind)", "#NUM!", "-1.#IND00")),
@@ -143,7 +143,7 @@ def test_the_report_puts_the_worst_first(tmp_path):
 def test_the_table(tmp_path):
     (path := tmp_path / "theirs.csv").write_text(THEIRS)
     lines = run("audit --jobs 1 --top 2", path).out.splitlines()
-    assert lines[3].split() == "5 impossible 2 0 9.01e+15 -0.25 0.25 cdf ncbeta 0.5 a=2 b=1".split()
+    assert " ".join(lines[3].split()) == "5 impossible 2 0 9.01e+15 -0.25 0.25 cdf ncbeta 0.5 a=2 b=1"
     assert lines[4].startswith("and 6 more")
     assert lines[-1].startswith("3 of 8 rows pass")
 

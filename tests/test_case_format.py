@@ -63,7 +63,8 @@ def test_a_bad_row_names_its_cause(cells, cause):
         ),
         ("quantity\tstatistic\tx\tp\tdf_h\tdf_e\tomega\ncdf\troy\t0.5\t2\t3\t13\t0 1.5", "utf-16"),
         (
-            '"","quantity","statistic","x","p","df_h","df_e","omega","rho2"\n"1","cdf","roy",0.5,2,3,13,"0 1.5",NA\n',
+            '"","quantity","statistic","x","p","df_h","df_e","omega","rho2"\n'
+            '"1","cdf","roy",0.5,2,3,13,"0 1.5",NA\n',
             "ascii",
         ),
     ],

@@ -51,13 +51,12 @@ def test_a_killed_worker_costs_no_row(tmp_path):
 
 
 def test_a_lost_scheduler_leaves_a_run_that_resumes(tmp_path):
-    path, out = squares(tmp_path / "cases.csv", 1500), tmp_path / "out.csv"
+    path, out = squares(tmp_path / "cases.csv", 3000), tmp_path / "out.csv"
     log = tmp_path / "out.csv.partial-wal"
     with local_cluster(tmp_path, 1) as cluster:
         command = [SCRIPT, "batch", path, "--out", out, "--scheduler", cluster.scheduler_address]
         process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ | IMPATIENT)
         wait_until(lambda: log.exists() and log.stat().st_size > 200_000)
-        cluster.sync(cluster.scheduler.close)
     try:
         err = process.communicate(timeout=60)[1]
     finally:
@@ -66,7 +65,7 @@ def test_a_lost_scheduler_leaves_a_run_that_resumes(tmp_path):
     assert "lost the Dask scheduler" in err
     assert "Traceback" not in err
     assert "from an earlier run" in run("batch --out", out, path).err
-    assert_squares(out.read_text(), 1500)
+    assert_squares(out.read_text(), 3000)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(tmp_path):

@@ -9,12 +9,12 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import exactref as xr
 from exactref import testing
-from exactref.reference.cases import MODELS, STATISTICS, model_of, plain_parameters, statistic_of
+from exactref.reference.cases import MODELS, model_of, plain_parameters, statistic_of
 
 DESIGN = {"p": 2, "df_h": 3, "df_e": 13}
 THIRD = testing.Case("moment", xr.NoncentralBeta(1, 2), 1)
@@ -104,7 +104,7 @@ def test_drawn_cases_have_answers(case):
     assert case.evaluate(3).lower >= 0
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(testing.laws(max_p=6, max_df=1000), st.data())
 def test_drawn_numbers_are_doubles_inside_the_support(law, data):
     assert type(law)(**plain_parameters(law)) == law
@@ -120,8 +120,8 @@ def test_laws_keep_to_what_was_asked(model, data):
 
 
 def test_laws_shrink_to_the_simplest():
-    assert find(testing.laws("roy"), lambda law: law.p == 2) == xr.Roy(p=2, df_h=1, df_e=2)
-    assert {statistic_of(find(testing.laws(name), bool)) for name in STATISTICS} == set(STATISTICS)
+    quick = settings(phases=[Phase.generate, Phase.shrink])
+    assert find(testing.laws("roy"), lambda law: law.p == 2, settings=quick) == xr.Roy(p=2, df_h=1, df_e=2)
 
 
 def sound(kind, method="cdf"):

@@ -3,7 +3,7 @@
 The text of a row depends only on the true value, not on the route or the precision that found it.
 Let c be the truth rounded to 45 digits, so within half a unit u of its last place. The bounds are
 c - u and c + u. Rounding c to 40 digits gives the correctly rounded value unless c is itself a tie
-at 40 digits, and such a case is left out.
+at 40 digits, and such a case is left out. So is a value below 1e-4000, near the end of a long double's range.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from fractions import Fraction
 from pathlib import Path
 
 from flint import fmpq
@@ -32,6 +33,7 @@ from exactref.tables import CsvWriter, atomic_bytes
 FORMAT_VERSION = 1
 BOUND_DIGITS = DIGITS + 5
 STORED_COLUMNS = (*COLUMNS, "value", "lower", "upper")
+_LEAST_VALUE = Fraction(1, 10**4000)
 
 _CONVENTIONS = {
     "text": "ASCII, comma-separated, one header line, LF line ends, no quoting; an empty cell is absent",
@@ -53,7 +55,10 @@ _CONVENTIONS = {
 
 def stored_cells(row: Mapping[str, str]) -> dict[str, str] | None:
     """The value and the bounds of a case as they are stored, or None if it is left out."""
-    text = parse_case(row).evaluate(BOUND_DIGITS).to_json()["value"]
+    truth = parse_case(row).evaluate(BOUND_DIGITS)
+    if 0 < truth.upper < _LEAST_VALUE:
+        return None
+    text = truth.to_json()["value"]
     # On an undecided tie the text has one more digit, and either neighbour is within a unit of the truth.
     whole, exponent = round_decimal(rational(text, "value"), BOUND_DIGITS)
     spare = 10 ** (BOUND_DIGITS - DIGITS)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable
+import logging
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
@@ -18,6 +20,17 @@ R = TypeVar("R")
 
 _TASKS_PER_THREAD = 8
 _LEAST_TASKS = 64
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Hold back Dask's logs, which print a traceback for each dropped connection that it survives."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -37,6 +50,28 @@ def _check_workers(client: Any) -> None:
             raise DomainError(f"the Dask worker {worker} has {has}; install exactref {__version__} there")
 
 
+def _results(
+    distributed: Any, client: Any, function: Callable[[T], R], tasks: Iterator[tuple[K, T]]
+) -> Iterator[tuple[K, R | Lost]]:
+    """Keep a window of tasks on the cluster, so that memory stays flat, and refill it by halves."""
+    window = max(_TASKS_PER_THREAD * sum(client.nthreads().values()), _LEAST_TASKS)
+    keys: dict[Any, K] = {}
+    finishing = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
+    while True:
+        if len(keys) <= window // 2 and (fresh := list(islice(tasks, window - len(keys)))):
+            futures = client.map(function, [each for _, each in fresh], pure=False)
+            keys.update(zip(futures, (key for key, _ in fresh), strict=True))
+            finishing.update(futures)
+        if not keys:
+            return
+        future, result = next(finishing)
+        if future.status == "cancelled" or isinstance(result, CancelledError):
+            raise CancelledError
+        if future.status == "error":
+            result = Lost(f"the cluster could not finish this row: {type(result[1]).__name__}")
+        yield keys.pop(future), result
+
+
 def run_on_cluster(
     function: Callable[[T], R], tasks: Iterable[tuple[K, T]], address: str
 ) -> Generator[tuple[K, R | Lost]]:
@@ -45,22 +80,11 @@ def run_on_cluster(
         distributed = import_module("distributed")
     except ImportError:
         raise DomainError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-    with _connect(distributed, address) as client:
-        _check_workers(client)
-        window = max(_TASKS_PER_THREAD * sum(client.nthreads().values()), _LEAST_TASKS)
-        waiting = iter(tasks)
-        keys: dict[Any, K] = {}
-        finishing = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
-        while True:
-            if len(keys) <= window // 2 and (fresh := list(islice(waiting, window - len(keys)))):
-                futures = client.map(function, [each for _, each in fresh], pure=False)
-                keys.update(zip(futures, (key for key, _ in fresh), strict=True))
-                finishing.update(futures)
-            if not keys:
-                return
-            future, result = next(finishing)
-            if future.status == "cancelled" or isinstance(result, CancelledError):
-                raise ConnectionError(f"lost the Dask scheduler at {address}")
-            if future.status == "error":
-                result = Lost(f"the cluster could not finish this row: {type(result[1]).__name__}")
-            yield keys.pop(future), result
+    with _quietly(), _connect(distributed, address) as client:
+        try:
+            _check_workers(client)
+            yield from _results(distributed, client, function, iter(tasks))
+        except Exception as error:
+            if isinstance(error, CancelledError) or client.status != "running":
+                raise ConnectionError(f"lost the Dask scheduler at {address}") from None
+            raise

@@ -11,7 +11,7 @@ import random
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from exactref.reference.cases import MODELS, QUANTITIES, build_law
 from exactref.reference.points import moment_orders, point
@@ -82,41 +82,56 @@ def _noncentral() -> Iterator[Row]:
             )
 
 
-def _alternative(draw: _Draw, model: str, p: int, rank: int, *, mild: bool) -> dict[str, Any]:
-    """The lists of a model. A `mild` alternative is near the null, where the series are short."""
+class _Reach(NamedTuple):
+    """How far from the null an alternative may be. The cost of a value grows quickly with it."""
+
+    omega: tuple[float, ...]
+    rho2: tuple[float, ...]
+    least_ratio: tuple[float, ...]
+    ratio_range: tuple[float, ...]
+
+
+_FAR = _Reach(
+    (0.125, 1, 2, 4, 10, 20), (1 / 64, 1 / 16, 1 / 8, 1 / 4), (1, 1, 0.25, 0.75, 2), (1.0625, 1.125, 1.5)
+)
+_NEAR = _Reach((0.125, 0.5, 1, 2), (1 / 256, 1 / 64, 1 / 32), (1, 1, 0.25, 0.75, 2), (1 + 1 / 32, 1.0625))
+_CLOSE = _Reach((1 / 16, 0.25, 0.5), (1 / 512, 1 / 256), (1,), (1 + 1 / 256, 1 + 1 / 128))
+
+
+def _alternative(draw: _Draw, model: str, p: int, rank: int, reach: _Reach) -> dict[str, Any]:
+    """The lists of a model."""
     given: dict[str, Any] = {}
-    if "omega" in model:
-        given["omega"] = [draw((1 / 16, 0.25, 0.5) if mild else (0.125, 1, 2, 4, 10)) for _ in range(rank)]
-    if "rho2" in model:
-        given["rho2"] = [draw((1 / 512, 1 / 256) if mild else (1 / 64, 1 / 16, 1 / 4)) for _ in range(rank)]
+    for name, options in (("omega", reach.omega), ("rho2", reach.rho2)):
+        if name in model:
+            given[name] = sorted(draw(options) for _ in range(rank))
     if "cov_ratios" in model:
-        base = 1 if mild else draw((1, 1, 1, 0.25, 0.75, 2))
-        ratios = [base * draw((257 / 256, 129 / 128) if mild else (1.0625, 1.125, 1.25))]
-        given["cov_ratios"] = [base] * (p - 1) + ratios
-    return {name: sorted(values) for name, values in given.items()}
+        least = draw(reach.least_ratio)
+        given["cov_ratios"] = [least] * (p - 1) + [least * draw(reach.ratio_range)]
+    return given
 
 
 def _few_roots() -> Iterator[Row]:
     """One or two roots: every criterion, model and quantity, with df_h below p as well."""
     for name, model, quantity in product(_CRITERIA, MODELS, QUANTITIES):
-        null = model == "null"
+        null, direct = model == "null", quantity in ("cdf", "sf", "pdf")
         if (quantity in _OF_THE_NULL and not null) or (quantity == "power" and null):
             continue
         draw = _Draw(f"few {name} {model} {quantity}")
-        count = 24 if null else {"cdf": 20, "sf": 20, "pdf": 12, "power": 12, "moment": 3}.get(quantity, 3)
+        count = 26 if null else {"cdf": 19, "sf": 19, "pdf": 12, "power": 12}.get(quantity, 3)
+        reach = _CLOSE if quantity == "moment" else _FAR if "+" not in model and count > 3 else _NEAR
+        if quantity == "moment" and name in ("roy", "root"):
+            count = 6 if null else 1
         for _ in range(count):
-            p = draw((1, 2, 2, 2, 2, 3, 5, 10, 100) if null or "cov" not in model else (1, 2, 2, 2, 2, 3, 4))
+            p = draw((1, 2, 2, 2, 2, 3, 4) if "cov" in model else (1, 2, 2, 2, 2, 3, 5, 10, 100))
             df_h = draw((1, 2, 3, 4, 5, 8, 2.5, 13) if p <= 2 else (1, 2, 2))
             spare = draw((0, 1, 2, 5, 8, 11, 20, 6.5, 37, *((100, 1001, 100_000) if null else ())))
-            given = {"p": p, "df_h": df_h, "df_e": p + spare}
-            given |= _alternative(draw, model, p, draw(range(1, min(p, int(df_h)) + 1)), mild=False)
-            yield from draw.rows(
-                quantity, *draw.statistic(name, given), far=null or quantity in QUANTITIES[:3]
-            )
+            given = {"p": p, "df_h": df_h, "df_e": p + (spare if count > 3 else spare + 4)}
+            given |= _alternative(draw, model, p, draw(range(1, min(p, int(df_h)) + 1)), reach)
+            yield from draw.rows(quantity, *draw.statistic(name, given), far=null or direct)
 
 
 def _many_null() -> Iterator[Row]:
-    """Three to a hundred roots under the null. The costlier the quantity, the smaller its largest p."""
+    """Three to fifty roots under the null. The costlier the quantity, the smaller its largest p."""
     for name, quantity in product(_CRITERIA, QUANTITIES):
         if quantity == "power":
             continue
@@ -127,21 +142,50 @@ def _many_null() -> Iterator[Row]:
         elif quantity == "moment":
             sizes = [3, 4, 5] if name in ("roy", "root") else [3, 4, 5, 6, 7, 10, 20, 50, 100] * 2
         else:
-            sizes = [3, 4, 5, 6] * 8 + [7, 8, 9, 10, 11, 12, 15, 20] + ([] if trace else [25, 30, 50, 100])
+            sizes = [3, 4, 5, 6] * 8 + [7, 8, 9, 10, 11, 12, 15, 20] + ([] if trace else [25, 30, 40])
+            sizes += [] if trace or (name != "roy" and quantity != "sf") else [50]
         for p in sizes:
             df_h = p + draw((-1, 0, 1, 2, 5, 10) if p > 3 else (0, 1, 2, 2.5, 5, 10))
             df_e = p + draw((1, 2, 7, 10, 16.5, 25, 60, *((201, 1000, 100_000) if p <= 6 else ())))
             given = {"p": p, "df_h": df_h, "df_e": df_e}
-            yield from draw.rows(quantity, *draw.statistic(name, given), far=p <= 6)
+            far = p <= 6 and not (trace and df_e > 10_000)
+            yield from draw.rows(quantity, *draw.statistic(name, given), far=far)
+
+
+def _hundred_responses() -> Iterator[Row]:
+    """p = 100 under the null: a hundred roots for the two extreme ones, and a few for every criterion."""
+    designs = [(name, df_h, df_e) for name in ("roy", "root:1") for df_h, df_e in ((200, 1000), (101, 161))]
+    designs += [
+        (name, df_h, 300) for name in ("hotelling", "pillai", "wilks", "roy", "root:2") for df_h in (3, 6)
+    ]
+    draw = _Draw("hundred")
+    for (name, df_h, df_e), quantity in product(designs, ("cdf", "sf", "pdf")):
+        yield from draw.rows(quantity, name, {"p": 100, "df_h": df_h, "df_e": df_e}, far=False)
 
 
 def _many_alternative() -> Iterator[Row]:
-    """Three or more roots near the null: each criterion under each model, and large p with rank one."""
+    """Three or more roots each criterion under each model near the null, and a few further out."""
     for name, model in product(_CRITERIA, MODELS[1:]):
         draw = _Draw(f"alternative {name} {model}")
         for quantity, p in [("cdf", 3), ("sf", 3), ("pdf", 3), ("power", 3), ("cdf", 4), ("sf", 5)]:
             given = {"p": p, "df_h": p + draw((0, 1, 2)), "df_e": p + draw((4, 7, 10, 11))}
-            given |= _alternative(draw, model, p, draw((1, 2, 3)) if p == 3 else 1, mild=True)
+            given |= _alternative(draw, model, p, draw((1, 2, 3)) if p == 3 else 1, _CLOSE)
+            yield from draw.rows(quantity, *draw.statistic(name, given), far=False)
+    design = {"p": 3, "df_h": 4, "df_e": 14}
+    for name in _CRITERIA:
+        draw = _Draw(f"further {name}")
+        further: list[tuple[str, dict[str, Any]]] = [
+            ("power", design | {"omega": [2, 2, 4]}),
+            ("cdf", design | {"rho2": [1 / 32, 1 / 16]}),
+            ("cdf", design | {"cov_ratios": [31 / 32, 1, 17 / 16]}),
+            ("ppf", design | {"omega": [1]}),
+            ("isf", design | {"rho2": [1 / 128]}),
+            ("sf", {"p": 4, "df_h": 5, "df_e": 20, "omega": [0.5, 1]}),
+            ("sf", {"p": 6, "df_h": 6, "df_e": 19, "omega": [3]}),
+            ("cdf", {"p": 10, "df_h": 3, "df_e": 30, "omega": [5]}),
+        ]
+        further += [] if name in ("roy", "root") else [("moment", design | {"omega": [1, 2]})]
+        for quantity, given in further:
             yield from draw.rows(quantity, *draw.statistic(name, given), far=False)
 
 
@@ -181,5 +225,5 @@ def _edges() -> Iterator[Row]:
 
 def grid() -> list[Row]:
     """Every case, once, as a row of the case format."""
-    parts = (_edges(), _noncentral(), _few_roots(), _many_null(), _many_alternative())
+    parts = (_edges(), _noncentral(), _few_roots(), _many_null(), _hundred_responses(), _many_alternative())
     return list({tuple(row.items()): row for part in parts for row in part}.values())
