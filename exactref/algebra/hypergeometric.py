@@ -81,6 +81,7 @@ def _exact_seconds(series: Series, degree: int) -> float:
 def _exact_sum(series: Series, degree: int) -> fmpq:
     if degree == 0:
         return fmpq(1)
+    afford("this series", degree=degree)
     _afford(series, degree, _exact_seconds(series, degree), _exact_bits(series, degree))
     return sum(islice(_terms(series, degree, fmpq(1)), degree + 1), fmpq(0))
 

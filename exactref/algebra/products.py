@@ -114,6 +114,8 @@ def product_coefficients(
         return {large: Fraction(1)}
     reach = min(_layer_size(sum(small) + sum(large), size), float(small[0] + 1) ** min(size - 1, 30))
 
+    afford("this product", seconds=min(reach, 100) * (sum(small) + sum(large)) ** 2 * 3e-9)
+
     @cache
     def times(rho: _Key, j: int) -> _Strips:
         return list(vertical_strips(rho, j, size))

@@ -117,7 +117,8 @@ class _RootFactor(_Multiplier):
         rho, tau = (1 - scale) / (1 + scale), 2 * t * scale / (1 + scale) ** 2
         centre = arb(t * scale / (1 + scale)).exp()
         polynomial = arb_poly(_laguerre_series(tau, rho, degree))(arb_poly([-1, 2])) * centre
-        self.degree, self._backward = degree, arb_poly([polynomial[k] for k in range(degree, -1, -1)])
+        self.degree, self.mirrored = degree, False
+        self._backward = arb_poly([polynomial[k] for k in range(degree, -1, -1)])
         rest = arb(abs(tau) / (1 - abs(rho))).exp() - sum(_laguerre_series(abs(tau), abs(rho), degree))
         self.error = rest * centre * largest_value(1, -t)
 
