@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from exactref.designs.manova import manova
     from exactref.designs.permutation import PermutationTrace
     from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
+    from exactref.distributions.planning import required_df_e, required_multiple
 
 __version__ = "0.1.0"
 
@@ -35,6 +36,8 @@ __all__ = [
     "hypergeometric",
     "limits",
     "manova",
+    "required_df_e",
+    "required_multiple",
     "zonal",
 ]
 
@@ -46,6 +49,8 @@ _LAZY = {
     "PermutationTrace": "designs.permutation",
     "hypergeometric": "algebra.hypergeometric",
     "manova": "designs.manova",
+    "required_df_e": "distributions.planning",
+    "required_multiple": "distributions.planning",
 }
 
 if not TYPE_CHECKING:

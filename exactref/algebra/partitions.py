@@ -157,8 +157,9 @@ def box_products(
         yield values
         checkpoint()
         boxes = layer(k, parts).last_boxes
-        for twice in {box[1] for box in boxes} - factors.keys():
-            factors[twice] = type(start)(factor(fmpq(twice, 2)))
+        for _, twice, _ in boxes:
+            if twice not in factors:
+                factors[twice] = type(start)(factor(fmpq(twice, 2)))
         if hooks:
             values = [values[parent] * factors[twice] * ratio for parent, twice, ratio in boxes]
         else:

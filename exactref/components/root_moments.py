@@ -8,7 +8,7 @@ from itertools import count
 
 from flint import arb, ctx, fmpq
 
-from exactref.certified.balls import log2, plus_minus, rough, smaller
+from exactref.certified.balls import extra_bits, log2, plus_minus, rough, smaller
 from exactref.certified.budget import checkpoint
 from exactref.components.envelope import Envelope, likelihood_envelope, log_rising
 from exactref.components.events import RootEvent
@@ -87,7 +87,7 @@ class _Rule:
         self.step = _step(shape, order, degree, bits)
         self.goal = arb(2) ** -bits
         self.totals: Layers = []
-        self.blur = arb(0)
+        self.blur, self.extra = arb(0), 0
 
     def nodes(self, direction: int) -> Iterator[tuple[arb, arb, arb]]:
         """y, g and the weight step * g', outward from the centre."""
@@ -104,7 +104,12 @@ class _Rule:
         near = y.mid().fmpq()
         self.blur = self.blur.max((y.rad() / y.lower()).upper())
         event = RootEvent(self.shape, near / (1 + near), self.index)
-        return event.components(Side.HIGH, self.degree, self.parts)
+        while True:
+            with extra_bits(self.extra):
+                found = event.components(Side.HIGH, self.degree, self.parts)
+            if found[0][0].is_finite() and not found[0][0].rad() > self.goal * found[0][0].abs_lower():
+                return found
+            self.extra += self.extra // 2 + 32
 
     def add(self, layers: Layers, weight: arb) -> None:
         """Add `weight` times each value to its sum."""
@@ -150,7 +155,7 @@ class _Rule:
         Bound: once a tail is nearly 1, the later ones lie between it and 1, and only their weights are
             summed. Those after y add up to at most (scale * y)^order.
         """
-        nodes = self.nodes(-1)
+        nodes, self.extra = self.nodes(-1), 0
         for y, g, weight in nodes:
             tails = self.tails(y)
             self.add(tails, weight)

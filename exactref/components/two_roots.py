@@ -128,12 +128,6 @@ def _inside(shape: Shape, arc: list[arb], edge: Iterator[arb_poly], degree: int)
         yield row
 
 
-def complete_moments(shape: Shape, degree: int) -> list[list[arb]]:
-    """M(r, j) over the whole region, for r + 2j <= degree."""
-    arc = beta_moments(2 * shape.m + 2, 2 * shape.n + 3, 2 * degree + 1)
-    return _triangle(_inside(shape, arc, (arb_poly([]) for _ in range(degree + 1)), degree), degree)
-
-
 def _triangle(rows: Iterator[arb_poly], degree: int) -> list[list[arb]]:
     return [[row[j] for j in range((degree - r) // 2 + 1)] for r, row in enumerate(rows)]
 
@@ -152,7 +146,7 @@ def _legendre_matrix(parity: int, size: int) -> arb_mat:
     return arb_mat(fmpz_mat([row + [0] * (size - len(row)) for row in rows]))
 
 
-def from_moments(shape: Shape, moments: list[list[arb]], degree: int, parts: int) -> Layers:
+def _from_moments(shape: Shape, moments: list[list[arb]], degree: int, parts: int) -> Layers:
     """The components of a linear functional, from its unnormalised values on e^r y^j.
 
     Formula: phi_(k1, k2) = y^(k/2) P_(k1-k2)(e / (2 sqrt y)), with P Legendre's polynomial.
@@ -188,7 +182,7 @@ def line_components(shape: Shape, line: Line, side: Side, degree: int, parts: in
             tails = beta_run(line.t, line.rest, a, b, side, count)
             arc = [x * y for x, y in zip(tails, beta_moments(a, b, count), strict=True)]
             rows = _inside(shape, arc, rows if side is Side.HIGH else (-row for row in rows), degree)
-        return from_moments(shape, _triangle(rows, degree), degree, parts)
+        return _from_moments(shape, _triangle(rows, degree), degree, parts)
 
 
 def line_cost(degree: int, parts: int) -> Cost:

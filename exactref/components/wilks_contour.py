@@ -20,12 +20,16 @@ from exactref.components.shape import Shape, Side
 
 
 class Contour(NamedTuple):
-    """The nodes h = centre + i k step for |k| <= count, in a strip of half-width `margin` without poles."""
+    """The nodes h = centre + i k step for |k| <= count, in a strip of half-width `margin` without poles.
+
+    About `loss` bits cancel in their sum.
+    """
 
     centre: fmpq
     margin: fmpq
     step: fmpq
     count: float
+    loss: float
 
 
 def _size(shape: Shape, w: fmpq, h: fmpq) -> arb:
@@ -51,12 +55,20 @@ def plan_contour(shape: Shape, w: fmpq, orders: int, bits: float) -> Contour | N
     spread = sum(a / ((first + c) * (first + c + a)) for c in offsets) ** -0.5
     margin, saddle = arb(min(3 * spread, first / 3)).fmpq(), arb(first).fmpq() - shape.n - 1
     centre = max(abs(saddle), margin * 6 / 5) * (1 if saddle > 0 else -1)
-    size = _size(shape, w, centre)
-    bits += 24 + orders * log2(_width(shape, centre) / (centre + shape.n + 1))
-    rise = max(log2(_size(shape, w, centre + side * margin) / size) for side in (-1, 1))
-    step = margin * arb(2 * math.pi / ((bits + rise) * math.log(2))).fmpq()
-    reach = math.sqrt(math.expm1(min(2 * bits * math.log(2) / decay, 600)))
-    return Contour(centre, margin, step, reach * rough(_width(shape, centre) / step) + 1)
+    least = _size(shape, w, saddle)
+
+    def nodes(centre: fmpq, margin: fmpq) -> Contour:
+        left, loss, right = (log2(_size(shape, w, centre + side * margin) / least) for side in (-1, 0, 1))
+        goal = (
+            bits + 24 + orders * max(log2(_width(shape, centre) / (saddle + shape.n + 1)), 0) + max(loss, 0)
+        )
+        step = margin * arb(2 * math.pi / ((goal + max(left, right, loss) - loss) * math.log(2))).fmpq()
+        reach = math.sqrt(math.expm1(min(2 * goal * math.log(2) / decay, 600)))
+        return Contour(centre, margin, step, reach * rough(_width(shape, centre) / step) + 1, max(loss, 0))
+
+    # Next to the poles of A the strip is narrow, and a line further right needs fewer nodes.
+    wider = [nodes(margin * 6 * k, margin * 5 * k) for k in (1, 6) if first < 9 * spread]
+    return min([nodes(centre, margin), *wider], key=lambda contour: contour.count * (bits + contour.loss))
 
 
 def _gamma_ratio(shape: Shape, z: acb) -> acb:
@@ -81,7 +93,7 @@ def _errors(shape: Shape, w: fmpq, contour: Contour, orders: int) -> list[arb]:
         at most those of the strip's two edges over exp(2 pi margin / step) - 1. The nodes left out add less
         than the integral beyond the last one.
     """
-    centre, margin, step, count = contour
+    centre, margin, step, count, _ = contour
     aliasing = 1 / (2 * arb.pi() * margin / step).expm1()
     last = 1 + (int(count) * step / _width(shape, centre)) ** 2
     cut = power(last, 1 - (shape.s * shape.a - max(orders - 1, 0)) / 2)
@@ -96,8 +108,8 @@ def _errors(shape: Shape, w: fmpq, contour: Contour, orders: int) -> list[arb]:
 
 def by_contour(shape: Shape, w: fmpq, side: Side, contour: Contour, orders: int) -> tuple[arb, list[arb]]:
     """As `wilks_null.wilks_jet`."""
-    centre, _, step, count = contour
-    with extra_bits(shape.s + orders + log2(shape.s * (shape.nu + abs(centre) + 1)) + 32):
+    centre, _, step, count, loss = contour
+    with extra_bits(loss + shape.s + orders + log2(shape.s * (shape.nu + abs(centre) + 1)) + 32):
         log_w, totals = arb(w).log(), [arb(0)] * (orders + 1)
         for k in range(int(count) + 1):
             checkpoint()

@@ -24,11 +24,14 @@ from exactref.components.shape import Shape, Side
 from exactref.distributions.law import Law, Span
 from exactref.distributions.parameters import Numbers, checked_model, degrees_from_smn, null_shape
 from exactref.mixture.model import Model
+from exactref.mixture.poisson import beta_tail
+from exactref.mixture.poisson_families import Point
 from exactref.mixture.summation import Summand, mixture_rows, mixture_value
 from exactref.mixture.tails import EventSummand, SmallestRootAtZero
 from exactref.mixture.weights import common_factor, weight_layers, weight_operations
 
 ONE = fmpq(1)
+_POISSON_FROM = 200
 
 
 class Weights(NamedTuple):
@@ -140,25 +143,19 @@ class Criterion(Law):
         """The arguments that choose the statistic."""
         return {}
 
-    def _design(self) -> dict[str, Any]:
-        model = self._model
-        return self._statistic_arguments() | {
-            "p": model.p,
-            "df_h": 2 * model.a,
-            "df_e": 2 * (model.nu - model.a),
-        }
-
     def _arguments(self) -> dict[str, Hashable]:
         model = self._model
-        lists = {
-            "omega": model.omega,
-            "rho2": model.rho2,
-            "cov_ratios": model.ratios if model.unequal else (),
-        }
-        return self._design() | {name: values for name, values in lists.items() if values}
+        design: dict[str, Hashable] = {"p": model.p, "df_h": 2 * model.a, "df_e": 2 * (model.nu - model.a)}
+        lists = {"omega": model.omega, "rho2": model.rho2, "cov_ratios": model.unequal and model.ratios}
+        return self._statistic_arguments() | design | {name: x for name, x in lists.items() if x}
+
+    def _with(self, **changes: Any) -> Self:
+        """The same law with some of its arguments changed."""
+        arguments: dict[str, Any] = self._arguments() | changes
+        return type(self)(**arguments)
 
     def _null(self) -> Self:
-        return type(self)(**self._design()) if self._model.parts else self
+        return self._with(omega=None, rho2=None, cov_ratios=None) if self._model.parts else self
 
     def _guess(self) -> tuple[float, float]:
         model = self._model
@@ -204,7 +201,13 @@ class Criterion(Law):
         return model, EventSummand(events, Side.HIGH if high else Side.LOW), ONE
 
     def _tail(self, span: Span, upper: bool, effort: Effort) -> Enclosure:
-        return mixture_value(*self._sum("sf" if upper else "cdf", span), effort)
+        model, summand, _ = self._sum("sf" if upper else "cdf", span)
+        if model.s == 1 and not model.unequal and sum(model.omega, fmpq(0)) > _POISSON_FROM:
+            # A noncentral beta, whose sum can start from its largest term.
+            roots = [self._event(x, self._scale(None))[0].x for x in span]
+            a, b, high = self._shape.a, self._shape.b, upper == self._rejects_above
+            return beta_tail(Point.between(roots[0], roots[-1]), a, b, model.shift[0], high, effort)
+        return mixture_value(model, summand, ONE, effort)
 
     def _exact_tail(self, x: fmpq, upper: bool) -> fmpq | None:
         scale = self._scale(None)

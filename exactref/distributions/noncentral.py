@@ -84,10 +84,7 @@ class _Noncentral(Law):
         """A family, and the factor that turns its mixture into a moment."""
 
     def _point(self, span: Span) -> Point:
-        low, high = self._to_beta(span[0]), self._to_beta(span[-1])
-        if low == high:
-            return Point(low, 1 - low)
-        return Point(arb(low).union(arb(high)), arb(1 - low).union(arb(1 - high)))
+        return Point.between(self._to_beta(span[0]), self._to_beta(span[-1]))
 
     def _whole_shapes(self, x: fmpq) -> tuple[int, int] | None:
         """a and b, where the law is central and a polynomial short enough to evaluate exactly at x."""

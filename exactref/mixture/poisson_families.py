@@ -54,6 +54,13 @@ class Point(NamedTuple):
     x: fmpq | arb
     rest: fmpq | arb
 
+    @classmethod
+    def between(cls, first: fmpq, last: fmpq) -> Point:
+        """Every point from `first` to `last`."""
+        if first == last:
+            return cls(first, 1 - first)
+        return cls(arb(first).union(arb(last)), arb(1 - first).union(arb(1 - last)))
+
 
 @dataclass(frozen=True)
 class BetaFamily(Family):
