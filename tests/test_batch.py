@@ -146,6 +146,19 @@ def test_other_digits_or_limits_are_not_answered_from_the_journal(tmp_path):
     assert rows_of(out.read_text())[0]["value"] == "0.111"
 
 
+def test_a_row_that_lost_its_worker_is_tried_again_on_resuming(tmp_path, monkeypatch):
+    path, out = squares(tmp_path / "cases.csv", 2), tmp_path / "out.csv"
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "exactref.reference.batch.run_locally",
+            lambda function, tasks, *_: ((key, Lost("died")) for key, _ in tasks),
+        )
+        assert [row["error"] for row in rows_of(run("batch", path).out)] == ["died", "died"]
+        interrupt_after(path, out, 2)
+    assert run("batch --jobs 1 --out", out, path).status == 0
+    assert_squares(out.read_text(), 2)
+
+
 @posix
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_a_stopped_run_resumes_and_leaves_no_worker(tmp_path, how):

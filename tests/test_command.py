@@ -74,6 +74,8 @@ def test_a_negative_argument_may_stand_anywhere():
         "cdf ncf 2 --df1 2 --df2 6 --nc 1 --nc 4",
         "cdf ncf 2 --df1 2 --df2 --json",
         "cdf pillai 1 --p 2",
+        "cdf ncf 2 --df1=2 --df2=6 --digits=4",
+        "cdf ncf 2 --df1 2 --df2 6 --json=1",
     ],
 )
 def test_the_plain_path_and_typer_agree(line, monkeypatch):

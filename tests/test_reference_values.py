@@ -66,7 +66,7 @@ def test_every_law_model_and_quantity_is_covered(cases):
         if applies and (model == "null" or quantity not in ("pvalue", "critical")):
             assert found[statistic, model, quantity], (statistic, model, quantity)
     for statistic in CRITERIA:
-        laws = [case.law for case in cases if case.statistic == statistic]
+        laws = [case.law for case in cases if case.statistic == statistic and case.quantity != "moment"]
         many = [law for law in laws if min(law.p, law.df_h) >= 3]
         assert {1, 2, 3, 5, 10, 20, 100} <= {law.p for law in laws}
         assert max(law.p for law in many) == 100

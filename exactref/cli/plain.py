@@ -56,6 +56,7 @@ def answer(quantity: str, law: Law, x: str, digits: int, as_json: bool) -> None:
     (print_json if as_json else say)(value)
 
 
+_SWITCHES = ("--json", "--ratio")
 _NAMES = {flag(name): name for name in (*LAW_COLUMNS, "s", "m", "n", "digits", "json")}
 
 
@@ -66,10 +67,11 @@ def answer_if_plain(words: Sequence[str]) -> bool:
     options: dict[str, Any] = {}
     rest = iter(words[3:])
     for word in rest:
-        value = True if word in ("--json", "--ratio") else next(rest, None)
-        if word not in _NAMES or value is None:
+        name, joined, text = word.partition("=")
+        value = (None if joined else True) if name in _SWITCHES else text if joined else next(rest, None)
+        if name not in _NAMES or value is None:
             return False
-        options[_NAMES[word]] = value
+        options[_NAMES[name]] = value
     digits, as_json = options.pop("digits", "30"), options.pop("json", False)
     if not re.fullmatch(r"[1-9][0-9]{0,8}", digits) or int(digits) > MAX_DIGITS:
         return False

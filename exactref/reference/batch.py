@@ -29,10 +29,14 @@ _LONGEST_EXACT = 10_000
 
 
 class Refusal(NamedTuple):
-    """Why a row has no value, and the best enclosure that was reached, as JSON."""
+    """Why a row has no value, and the best enclosure that was reached, as JSON.
+
+    `lost` says that it was the worker that failed, so that another try may succeed.
+    """
 
     reason: str
     best: dict[str, Any] | None = None
+    lost: bool = False
 
 
 def _guarded(function: Callable[[T], R], allowed: Limits, argument: T) -> R | Refusal:
@@ -68,7 +72,7 @@ def run_rows(
         results = run_on_cluster(guarded, tasks, scheduler)
     with closing(results):
         for key, result in results:
-            yield key, Refusal(result.reason) if isinstance(result, Lost) else result
+            yield key, Refusal(result.reason, lost=True) if isinstance(result, Lost) else result
 
 
 class Outcome(NamedTuple):
@@ -134,9 +138,11 @@ class Batch:
                         raise DomainError(f"{self._cases.table.source} was changed while it was being read")
                     key, result = finished
                     if isinstance(result, Refusal):
-                        self._journal.put(key, [result.best, result.reason], failed=True)
+                        self._journal.put(
+                            key, [result.best, result.reason], failed=True, by_chance=result.lost
+                        )
                     else:
-                        self._journal.put(key, [result, None], failed=False)
+                        self._journal.put(key, [result, None])
                     advance()
                 yield outcome
 

@@ -35,9 +35,9 @@ class Journal:
         found = self._database.execute("SELECT result FROM results WHERE key = ?", (key,)).fetchone()
         return found and json.loads(found[0])
 
-    def put(self, key: bytes, result: Any, *, failed: bool) -> None:
-        """File a result. It survives a kill from the moment that this returns."""
-        entry = key, json.dumps(result), self._conditions if failed else None
+    def put(self, key: bytes, result: Any, *, failed: bool = False, by_chance: bool = False) -> None:
+        """File a result, safe from a kill once this returns. No later run keeps a failure `by_chance`."""
+        entry = key, json.dumps(result), "" if by_chance else self._conditions if failed else None
         self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", entry)
 
 
