@@ -65,6 +65,9 @@ BOUNDED = [
     series("5/2 7/2", "4/3", "1/10 1/5"),
     series("1/2 1/3", "1", "1/4 1/9 -1/5"),
     series("2", "3/4", "1 -1", "2 1/2"),
+    series("1/10", "", "1/2"),  # The ratio of its terms rises to its limit.
+    series("1", "501/1000", "1/100 1/100"),  # A box of the second row is nearly a pole,
+    series("3", "2501/2500", "1/100 1/100 1/100"),  # and here one of the third, past the first cut.
 ]
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from exactref.algebra.remainder import reach
 from exactref.algebra.series import Series, first_zero
 from exactref.certified.balls import extra_bits, log2
 
@@ -78,8 +79,17 @@ def equal_forms(series: Series) -> list[Form]:
     return [Form("series", series), *_one_argument(series)]
 
 
-def difficulty(form: Form) -> tuple[fmpq, fmpq]:
-    """A key that prefers fast convergence, and then little cancellation. For a form with a nonzero row."""
-    series = form.series
-    negative = sum((-value for value in series.x if value < 0), _ZERO)
-    return series.sizes[0], negative
+def easiest(forms: Sequence[Form]) -> Form:
+    """Of forms that do not terminate, the one with the smallest argument, and then the least negative one.
+
+    Large parameters can make another so much shorter that it is better in spite of its cancellation.
+    """
+
+    def size(form: Form) -> tuple[fmpq, fmpq]:
+        return form.series.sizes[0], sum((-value for value in form.series.x if value < 0), _ZERO)
+
+    convergent = [form for form in forms if len(form.series.a) <= len(form.series.b) or size(form)[0] < 1]
+    usual = min(convergent, key=size)
+    if (degree := reach(usual.series, 100)) < 500:
+        return usual
+    return min(convergent, key=lambda form: degree if form is usual else 4 * reach(form.series, 100))

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from exactref.algebra.coefficients import rational_seconds
-from exactref.algebra.forms import Form, difficulty, equal_forms
+from exactref.algebra.forms import Form, easiest, equal_forms
 from exactref.algebra.minors import minor_operations, minor_terms
 from exactref.algebra.partitions import Scalar, count_up_to
 from exactref.algebra.remainder import STEP_SECONDS, reach, row_tails, trace_tails
@@ -236,4 +236,4 @@ def hypergeometric(
                 endless.append(form)
             elif last == 0 or (last < 10**4 and _operations(other, last) * _exact_seconds(other, last) < 0.2):
                 return certify(partial(_finite_kernel, form, _exact_sum(other, last)), wanted)
-        return certify(partial(_series_kernel, min(endless, key=difficulty)), wanted)
+        return certify(partial(_series_kernel, easiest(endless)), wanted)
