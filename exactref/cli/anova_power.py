@@ -8,10 +8,13 @@ import typer
 from exactref.certified.driver import exactly
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import to_fmpq
-from exactref.certified.value import Certified, SeriesRow
+from exactref.certified.value import Certified
 from exactref.cli.common import Digits, Json, split_list
+from exactref.cli.files import Out, Plot, study_files
 from exactref.cli.output import note, print_json, print_table, say, working
+from exactref.cli.series_report import DEFAULT_ACCURACY, Accuracy, AccuracyOption, Relative, SeriesReport
 from exactref.designs.edgeworth import CAVEAT, MAX_GROUPS, SERIES_QUANTITIES, EdgeworthAnova, EdgeworthWarning
+from exactref.reference.truncation import truncation_study
 
 _DESIGN, _ERRORS, _OUTPUT = "Design", "Errors", "What to compute"
 _MEANINGS = {
@@ -110,6 +113,10 @@ def command(
         ),
     ] = None,
     degree: Annotated[int | None, _option("--degree", "K", _OUTPUT, "Stop --series at this term.")] = None,
+    accuracy: AccuracyOption = DEFAULT_ACCURACY,
+    relative: Relative = False,
+    out: Out = None,
+    plot: Plot = None,
     digits: Digits = 30,
     as_json: Json = False,
 ) -> None:
@@ -124,6 +131,9 @@ def command(
     """
     if series is None and degree is not None:
         raise DomainError("--degree cuts a series, so it needs --series")
+    wanted = Accuracy(accuracy, relative)
+    if series is None and (out or plot or wanted != Accuracy()):
+        raise DomainError("--accuracy, --relative, --out and --plot describe a series, so they need --series")
     if series is not None and route != "poisson":
         raise DomainError("--series shows the Poisson mixture, so it takes no other --route")
     if series is not None and (series in _AT_POINT) != (at is not None):
@@ -131,21 +141,24 @@ def command(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", EdgeworthWarning)
         design = _design(sizes, groups, effects, phi, case, skewness, kurtosis)
-    with working("the Edgeworth expansion"):
+    law, report = design.normal, None
+    title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
+    with study_files(out, plot) as files, working("the Edgeworth expansion"):
         values = _values(design, alpha, at, digits, route) if series is None else {}
-        rows = [] if series is None else design.series(series, alpha if at is None else at, degree, digits)
+        if series is not None:
+            study = truncation_study(design, series, alpha if at is None else at, degree, digits)
+            report = SeriesReport(f"{title}: series of {series}", series, study, wanted)
+            report.write(files)
     for warning in caught:
         note(f"warning: {warning.message}")
-    law = design.normal
     if as_json:
-        result = values if series is None else {"quantity": series, "rows": [row._asdict() for row in rows]}
+        result = report.to_json() if report else values
         shape = {"is_density": design.is_density, "is_unimodal": design.is_unimodal, "caveat": CAVEAT}
         print_json({"df1": int(law.df1), "df2": int(law.df2), "nc": law.nc, **result, **shape})
         return
-    title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
-    if series is None:
+    if report:
+        report.print()
+    else:
         lines = [(name, value, _MEANINGS[name]) for name, value in values.items()]
         print_table(("quantity", "value", "meaning"), lines, title=title)
-    else:
-        print_table(SeriesRow._fields, rows, title=f"{title}: series of {series}", right=["k"])
     say(CAVEAT)

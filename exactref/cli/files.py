@@ -1,0 +1,40 @@
+"""The CSV file and the plot that a study may write beside its table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from exactref.certified.errors import DomainError
+from exactref.reference.figures import figure_file
+from exactref.tables import CsvWriter, atomic_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Out = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write every row as CSV.")]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw a .png, .svg or .pdf; needs matplotlib.")
+]
+
+
+class Files(NamedTuple):
+    """What was asked for; None for what was not."""
+
+    csv: CsvWriter | None
+    figure: Figure | None
+
+
+@contextmanager
+def study_files(out: Path | None, plot: Path | None) -> Iterator[Files]:
+    """Open both before the work, so that a bad name costs no time. They are replaced when it ends well."""
+    if out and plot and os.path.realpath(out) == os.path.realpath(plot):
+        raise DomainError("--out and --plot must be different files")
+    with ExitStack() as stack:
+        figure = stack.enter_context(figure_file(plot)) if plot else None
+        yield Files(CsvWriter(stack.enter_context(atomic_text(out))) if out else None, figure)

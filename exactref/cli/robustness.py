@@ -1,0 +1,44 @@
+"""`exactref robustness`: Pillai and Hsu's ratio e."""
+
+from typing import Annotated
+
+import typer
+
+from exactref.cli.common import Digits, Json, LawOptions
+from exactref.cli.output import print_json, print_table, working
+from exactref.reference.robustness import robustness_ratio, without_violation
+
+_MEANINGS = {
+    "e": "(p1 - p0) / (p0 - alpha)",
+    "p1": "power with the covariance ratios",
+    "p0": "power with equal covariances",
+}
+
+
+def command(
+    statistic: Annotated[
+        str, typer.Argument(metavar="STATISTIC", help="hotelling, pillai, wilks, roy or root:I.")
+    ],
+    alpha: Annotated[str, typer.Argument(metavar="ALPHA", help="The level of the test, such as 0.05.")],
+    law: LawOptions,
+    digits: Digits = 30,
+    as_json: Json = False,
+) -> None:
+    """Pillai and Hsu's ratio e: how far unequal covariances move a power, against the effect itself.
+
+    The law needs --omega or --rho2. The nearer e is to 0, the more robust the test.
+
+    \b
+    exactref robustness pillai 0.05 --p 2 --df-h 3 --df-e 13 --rho2 0,0.01 --cov-ratios 1,1.1
+    """
+    violated = law.build(statistic)
+    with working("the robustness ratio"):
+        values = {
+            "e": robustness_ratio(violated, alpha, digits),
+            "p1": violated.power(alpha, digits),
+            "p0": without_violation(violated).power(alpha, digits),
+        }
+    if as_json:
+        print_json(values)
+    else:
+        print_table(("quantity", "value", "meaning"), [(n, v, _MEANINGS[n]) for n, v in values.items()])

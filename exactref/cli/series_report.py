@@ -1,0 +1,145 @@
+"""A truncation study as a table, JSON, CSV and a plot, for `series` and `anova-power --series`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Annotated, Any
+
+import typer
+
+from exactref.certified.numbers import positive, rational, to_fraction
+from exactref.certified.value import Certified, nearest_double
+from exactref.cli.files import Files
+from exactref.cli.output import note, print_table, say
+from exactref.reference.truncation import Cut, DegreeNeeded, StudyRow, TruncationStudy, judge_cut
+from exactref.reference.truncation_plots import draw_cuts, draw_study
+
+DEFAULT_ACCURACY = "1e-6"
+
+AccuracyOption = Annotated[
+    str, typer.Option("--accuracy", metavar="E", help="Find the degree needed for an error of at most E.")
+]
+Relative = Annotated[bool, typer.Option("--relative", help="Take --accuracy as a multiple of the value.")]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The error allowed, as typed."""
+
+    text: str = DEFAULT_ACCURACY
+    relative: bool = False
+
+    def __post_init__(self) -> None:
+        positive(self.text, "--accuracy")
+
+    def __str__(self) -> str:
+        return f"{self.text}{' of the value' * self.relative}"
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys that say what was asked."""
+        return {"accuracy": self.text, "relative": self.relative}
+
+
+def _cell(value: object) -> object:
+    """A cell for programs: a number is a bare decimal, or empty if it could not be rounded."""
+    if isinstance(value, Certified):
+        return value.to_json()["value"]
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _note_if_wide(values: Sequence[Certified]) -> None:
+    if any(value.to_json()["value"] is None for value in values):
+        note("note: a value or error that is past the limits is given as an interval; see the --max options")
+
+
+@dataclass
+class SeriesReport:
+    """One series, degree by degree."""
+
+    title: str
+    quantity: str
+    study: TruncationStudy
+    accuracy: Accuracy
+
+    @cached_property
+    def needed(self) -> DegreeNeeded:
+        """The degree that the accuracy needs."""
+        return self.study.degree_needed(self.accuracy.text, relative=self.accuracy.relative)
+
+    def write(self, files: Files) -> None:
+        """Finish the computing, and fill the files that were asked for."""
+        _note_if_wide([self.study.value, *(row.error for row in self.study.rows)])
+        tolerance = self.study.tolerance(self.accuracy.text, relative=self.accuracy.relative)
+        needed = self.needed
+        if files.csv:
+            files.csv.writerows([StudyRow._fields, *(map(_cell, row) for row in self.study.rows)])
+        if files.figure:
+            draw_study(files.figure, self.study, self.title, f"accuracy {self.accuracy}", tolerance, needed)
+
+    def to_json(self) -> dict[str, Any]:
+        """The report for `print_json`."""
+        return {
+            "quantity": self.quantity,
+            "value": self.study.value,
+            "rows": [row._asdict() for row in self.study.rows],
+            "degree_needed": self.accuracy.to_json() | self.needed._asdict(),
+        }
+
+    def print(self) -> None:
+        """Print the table, the value and the degree needed."""
+        print_table(StudyRow._fields, self.study.rows, title=self.title, right=["k"])
+        say(f"value: {self.study.value}")
+        found = "{} by the bound, {} by the true error".format(*self.needed)
+        known = self.needed.by_bound is not None
+        say(f"degree needed for {self.accuracy}: {found if known else 'past the limits'}")
+
+
+@dataclass
+class GridReport:
+    """One cut at each point t of a grid."""
+
+    title: str
+    quantity: str
+    degree: int
+    accuracy: Accuracy
+
+    def __post_init__(self) -> None:
+        self._rows: list[tuple[str, Cut]] = []
+
+    def add(self, t: str, study: TruncationStudy) -> None:
+        """Judge the cut at one more point."""
+        self._rows.append((t, judge_cut(study, self.accuracy.text, self.accuracy.relative)))
+
+    def write(self, files: Files) -> None:
+        """Fill the files that were asked for."""
+        _note_if_wide([value for _, cut in self._rows for value in (cut.value, cut.error)])
+        if files.csv:
+            files.csv.writerows([("t", *Cut._fields), *((t, *map(_cell, cut)) for t, cut in self._rows)])
+        if files.figure:
+            allowed = to_fraction(positive(self.accuracy.text, "--accuracy"))
+            points = [
+                (
+                    nearest_double(to_fraction(rational(t, "t"))),
+                    cut,
+                    allowed * (abs(cut.value.lower) if self.accuracy.relative else 1),
+                )
+                for t, cut in self._rows
+            ]
+            draw_cuts(files.figure, points, self.degree, self.title, f"accuracy {self.accuracy}")
+
+    def to_json(self) -> dict[str, Any]:
+        """The report for `print_json`."""
+        grid = [{"t": t, **cut._asdict()} for t, cut in self._rows]
+        return {"quantity": self.quantity, "degree": self.degree, **self.accuracy.to_json(), "grid": grid}
+
+    def print(self) -> None:
+        """Print the table, and the stretches of the grid on which the cut fails."""
+        lines = [(t, *cut[:-1], "yes" if cut.enough else "no") for t, cut in self._rows]
+        print_table(("t", *Cut._fields), lines, title=self.title, right=["t", "by_bound", "by_error"])
+        runs = [list(run) for enough, run in groupby(self._rows, lambda row: row[1].enough) if not enough]
+        spans = ", ".join(run[0][0] if len(run) == 1 else f"{run[0][0]} to {run[-1][0]}" for run in runs)
+        verdict = f"is not within {self.accuracy} at t = {spans}"
+        say(f"The cut at k = {self.degree} {verdict if runs else f'is within {self.accuracy} at every t'}.")
