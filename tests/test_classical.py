@@ -247,10 +247,25 @@ def test_the_mgf_of_one_root_by_quadrature(ratio, t):
     assert_encloses(classical.pillai_mgf(law, t, 20), expected, 20, SLACK)
 
 
-def test_the_mgf_at_small_ratios_follows_by_exchanging_the_two_matrices():
-    small = classical.pillai_mgf(xr.Pillai(p=2, df_h=4, df_e=7, cov_ratios=["1/2", "5/9"]), 1, 12)
-    large = classical.pillai_mgf(xr.Pillai(p=2, df_h=7, df_e=4, cov_ratios=[2, "9/5"]), -1, 15)
+@pytest.mark.parametrize("ratios", [(F(1, 2), F(5, 9)), (F(1, 10), F(1, 10))])
+def test_the_mgf_at_small_ratios_follows_by_exchanging_the_two_matrices(ratios):
+    small = classical.pillai_mgf(xr.Pillai(p=2, df_h=4, df_e=7, cov_ratios=ratios), 1, 12)
+    large = classical.pillai_mgf(xr.Pillai(p=2, df_h=7, df_e=4, cov_ratios=[1 / c for c in ratios]), -1, 16)
     assert_encloses(small, large.to_mpf() * mpmath.exp(2), 12, 1e-15)
+
+
+@pytest.mark.parametrize("ratio", [F(1, 10), F(10)])
+def test_the_mgf_at_far_ratios_by_quadrature(ratio):
+    """With m = 0 and n = 1 the null density is 30 (1 - l1)(1 - l2)(l2 - l1)."""
+    c = float(ratio)
+
+    def integrand(high, share):
+        roots = share * high, high
+        factors = (math.exp(-2 * c * x / (1 - x + c * x)) * (1 - x) for x in roots)
+        return 30 * math.prod(factors) * (1 - share) * high * high
+
+    value = classical.pillai_mgf(xr.Pillai(p=2, df_h=3, df_e=5, cov_ratios=[ratio] * 2), -2)
+    assert_encloses(value, mpmath.fp.quad(integrand, [0, 0.5, 1], [0, 0.5, 1]), slack=1e-10)
 
 
 @pytest.mark.parametrize("t", [fmpq(-2), fmpq(1, 2)])
@@ -261,6 +276,7 @@ def test_the_components_mgfs_enclose_when_cut_early(s, t):
         pairs = [
             [component_mgfs(shape, t, 3, s, order) for order in (14, 80)],
             [stretched_mgfs(shape, t, fmpq(2, 3), 3, s, terms) for terms in (20, 90)],
+            [stretched_mgfs(shape, t, fmpq(3, 2), 3, s, terms) for terms in (20, 90)],
         ]
         for rough, fine in pairs:
             for k in range(4):

@@ -94,33 +94,32 @@ class Exponential(Summand):
         return cut.signed_range(bound)
 
 
-def _laguerre_series(tau: fmpq, rho: fmpq, degree: int) -> list[arb]:
-    """The Taylor coefficients of exp(tau z / (1 - rho z))."""
+def _laguerre_series(tau: fmpq, g: fmpq, degree: int) -> list[arb]:
+    """The Taylor coefficients of exp(tau z / (1 - gz)). Each step widens a ball by 1 + sqrt 2."""
     found, before = [arb(1)], arb(0)
-    for k in range(degree):
-        checkpoint()
-        found.append((found[k] * (2 * k * rho + tau) - before * ((k - 1) * rho * rho)) / (k + 1))
-        before = found[k]
-    return found
+    with extra_bits(1.3 * degree):
+        for k in range(degree):
+            checkpoint()
+            found.append((found[k] * (2 * k * g + tau) - before * ((k - 1) * g * g)) / (k + 1))
+            before = found[k]
+    return [+value for value in found]
 
 
 class _RootFactor(_Multiplier):
-    """A polynomial within the relative error `error` of one root's factor of exp(tV), on [0, 1].
+    """A polynomial in z within the relative error `error` of one root's factor of exp(tV), on [0, 1].
 
-    Formula: with z = 2l - 1 and rho = (1 - c) / (1 + c), the root c l / (1 + (c - 1) l) is
-        c / (1 + c) + 2c / (1 + c)^2 * z / (1 - rho z).
-    Bound: the series in z lies below the one with |t| and |rho| at z = 1, whose sum is known.
+    Formula: with g = 1 - min(c, 1/c), the root c l / (1 + (c - 1) l) is (1 - g) z / (1 - gz) for z = l.
+        If c > 1 it is `mirrored`: 1 minus the same expression, for z = 1 - l.
+    Bound: the series lies below the one with |t| at z = 1, whose sum is exp(|t|).
         The factor itself is at least exp(min(t, 0)).
     """
 
     def __init__(self, t: fmpq, scale: fmpq, degree: int) -> None:
-        rho, tau = (1 - scale) / (1 + scale), 2 * t * scale / (1 + scale) ** 2
-        centre = arb(t * scale / (1 + scale)).exp()
-        polynomial = arb_poly(_laguerre_series(tau, rho, degree))(arb_poly([-1, 2])) * centre
-        self.degree, self.mirrored = degree, False
-        self._backward = arb_poly([polynomial[k] for k in range(degree, -1, -1)])
-        rest = arb(abs(tau) / (1 - abs(rho))).exp() - sum(_laguerre_series(abs(tau), abs(rho), degree))
-        self.error = rest * centre * largest_value(1, -t)
+        self.degree, self.mirrored, gap = degree, scale > 1, min(scale, 1 / scale)
+        start, tau = (arb(t).exp(), -t * gap) if self.mirrored else (arb(1), t * gap)
+        self._backward = arb_poly(_laguerre_series(tau, 1 - gap, degree)[::-1]) * start
+        rest = arb(abs(t)).exp() - sum(_laguerre_series(abs(tau), 1 - gap, degree))
+        self.error = rest * start * largest_value(1, -t)
 
 
 def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, terms: int) -> Layers:
@@ -131,7 +130,8 @@ def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, 
     multiplier = _RootFactor(t, scale, terms)
     factor = (-shape.log_volume()).exp() / (1 + plus_minus(multiplier.error)) ** shape.s / shape.s
     if shape.s == 1:
-        found = [[x] for x in multiplier(beta_moments(shape.a, shape.b, degree + 1 + terms))]
+        a, b = (shape.b, shape.a) if multiplier.mirrored else (shape.a, shape.b)
+        found = [[x] for x in multiplier.in_roots([multiplier(beta_moments(a, b, degree + 1 + terms))])[0]]
     else:
         table = _pair_table(shape, Of.PRODUCT, fmpq(0), scale, multiplier, degree + 1)
         found = _zonal_sums(table, degree, parts)
@@ -148,24 +148,25 @@ class StretchedExponential(Summand):
     method: ClassVar[str] = "beta moments"
 
     def _terms(self, bits: float) -> int:
-        """Where the bound, near min over R of exp(|tau| R / (1 - |rho| R)) R^-k, falls to 2^-bits."""
-        gap = 2 * min(self.scale, fmpq(1)) / (1 + self.scale)
-        size, rho, room, terms = rough(abs(self.t)), rough(1 - gap), rough(gap), 4
-        tau = size * room * (1 + rho) / 2
-        goal = bits * math.log(2) + size - math.log(room)
+        """Where the bound, near the least exp(|tau| R / (1 - gR)) R^-k over R, falls to 2^-bits."""
+        gap = min(self.scale, 1 / self.scale)
+        size, g, terms = rough(abs(self.t)), rough(1 - gap), 4
+        tau, goal = size * rough(gap), bits * math.log(2) + size - math.log(rough(gap))
         while terms < 10**15:
-            radius = 2 / (2 * rho + tau / terms + math.sqrt(tau / terms * (tau / terms + 4 * rho)))
+            radius = 2 / (2 * g + tau / terms + math.sqrt(tau / terms * (tau / terms + 4 * g)))
             if radius > 1 and terms * math.log(radius) - math.sqrt(terms * tau * radius) > goal:
                 break
             terms += 1 + terms // 32
         return terms
 
     def cost(self, degree: int, parts: int) -> Cost:
-        terms, rho = self._terms(ctx.prec), abs(1 - self.scale) / (1 + self.scale)
-        work = (degree + terms) * (20 + terms / 20)
-        if self.shape.s == 2:
-            work += (degree + terms) * (degree + 2) * (8 + math.log2(terms) + degree / 8)
-        loss = terms * max(log2(rho) + 3, 0) + 6 * rough(abs(self.t)) + log2(self.shape.nu + degree) + 24
+        shape, terms, width = self.shape, self._terms(ctx.prec), degree + 2
+        work = (degree + terms) * (60 + terms / 20)
+        if shape.s == 2:
+            work += (degree + terms) * width * (8 + math.log2(terms) + degree / 8)
+        loss = 3 * shape.s * rough(abs(self.t)) + log2(shape.nu + degree + terms) * 2 + 16
+        if self.scale > 1:
+            work, loss = work + 4 * width**2, loss + shape.s * width * log2(2 * shape.nu / shape.a)
         return Cost(work, loss)
 
     def layers(self, degree: int, parts: int) -> Layers:
