@@ -20,7 +20,7 @@ from exactref.reference.cases import QUANTITIES
 _PANELS = {
     "Quantities": tuple(QUANTITIES),
     "Data and designs": ("manova", "permutation", "anova-power", "plan"),
-    "Checking and studying": ("batch", "audit", "series", "reproduce", "hypergeometric"),
+    "Checking and studying": ("batch", "audit", "series", "reproduce", "robustness", "hypergeometric"),
 }
 _NEGATIVE = re.compile(r"-(?:[\d.]|inf|nan)", re.IGNORECASE)
 
