@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from exactref.designs.permutation import PermutationTrace
     from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
     from exactref.distributions.planning import required_df_e, required_multiple
+    from exactref.reference.reproduce import reproduce
+    from exactref.reference.robustness import robustness_ratio
+    from exactref.reference.truncation import truncation_study
 
 __version__ = "0.1.0"
 
@@ -36,8 +39,11 @@ __all__ = [
     "hypergeometric",
     "limits",
     "manova",
+    "reproduce",
     "required_df_e",
     "required_multiple",
+    "robustness_ratio",
+    "truncation_study",
     "zonal",
 ]
 
@@ -51,6 +57,9 @@ _LAZY = {
     "manova": "designs.manova",
     "required_df_e": "distributions.planning",
     "required_multiple": "distributions.planning",
+    "reproduce": "reference.reproduce",
+    "robustness_ratio": "reference.robustness",
+    "truncation_study": "reference.truncation",
 }
 
 if not TYPE_CHECKING:

@@ -142,9 +142,9 @@ def test_limits_apply_inside_their_block_only():
 
 def test_a_budget_error_carries_the_best_enclosure():
     law = xr.Roy(**DESIGN, omega=[3])
-    with xr.limits(degree=44), pytest.raises(xr.BudgetError) as caught:
-        law.sf("0.9999")
-    assert caught.value.best.lower < law.sf("0.9999").lower < caught.value.best.upper < 1e-15
+    with xr.limits(degree=36), pytest.raises(xr.BudgetError) as caught:
+        law.sf("0.999999")
+    assert caught.value.best.lower < law.sf("0.999999").lower < caught.value.best.upper < 1e-15
 
 
 def test_laws_are_immutable_values():

@@ -105,17 +105,17 @@ def _descent_terms(system: TraceSystem, v: fmpq, bits: float) -> float:
     return 8 * bits + 4 * widest + halvings * (2 * bits + 3 * rho)
 
 
-def _through_plane(system: TraceSystem, v: fmpq) -> list[arb]:
-    """The vector P(V > v, J = j), to an absolute error near the working precision.
+def _through_plane(system: TraceSystem, v: fmpq, bits: int) -> list[arb]:
+    """The vector P(V > v, J = j), to an absolute error near 2^-bits.
 
     Each step starts from the midpoints of the last, and the radii dropped are added up. `_error_gain`
     bounds their effect on the result, which ball arithmetic would overstate by thousands of bits.
     """
     height, distance = _start_height(system.s, v), min(abs(v - j) for j in range(system.s + 1))
     gain = _error_gain(system, height)
-    landing = arb(2) ** -math.ceil(ctx.prec + 8)
-    with extra_bits(log2(gain) + 24 + (0.7 * ctx.prec if distance == 0 else 0)):
-        goal, error = arb(2) ** (8 - ctx.prec), arb(0)
+    guard = math.ceil(log2(gain) + 24 + (0.7 * bits if distance == 0 else 0))
+    landing, goal, error = arb(2) ** -(bits + 8), arb(2) ** (8 - bits - guard), arb(0)
+    with extra_bits(guard):
         vector = _from_infinity(system, v, height, goal)
         while True:
             error += 2 * norm([part.rad() for entry in vector for part in (entry.real, entry.imag)])
@@ -150,7 +150,7 @@ def _event_vector(system: TraceSystem, v: fmpq, side: Side) -> list[arb]:
     else:
         terms = _descent_terms(system, v, ctx.prec)
         afford("Pillai's trace", seconds=terms * shape.s * (3e-6 + 0.5 * operation_seconds(ctx.prec)))
-        vector = _through_plane(system, v)
+        vector = _through_plane(system, v, ctx.prec)
     if (v <= _NEAR_ONE) == (side is Side.LOW):
         return vector
     return [x - y for x, y in zip(system.stationary(), vector, strict=True)]

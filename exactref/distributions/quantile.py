@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import log2, precision
 from exactref.certified.driver import Effort, Enclosure, enclose
@@ -24,8 +24,8 @@ _COARSE_BITS = 24
 class _Search:
     """A root search in z = log(x), or in z = log(x / (top - x)) where the support ends at `top`."""
 
-    def __init__(self, tail: Tail, q: fmpq, upper: bool, top: fmpq | None, bits: int) -> None:
-        self.tail, self.top, self.bits = tail, top, bits
+    def __init__(self, tail: Tail, q: fmpq, upper: bool, top: fmpq | None, bits: int, working: int) -> None:
+        self.tail, self.top, self.bits, self.working = tail, top, bits, working
         self.q, self.upper = (q, upper) if 2 * q <= 1 else (1 - q, not upper)
         self.effort = Effort(0)
         self.target = arb(self.q / (1 - self.q)).log()
@@ -47,6 +47,8 @@ class _Search:
 
     def probe(self, z: arb, bits: int) -> int:
         """Evaluate near z. Return 1 or -1 if the point is proved above or below the quantile, else 0."""
+        # Set afresh at each point, in case another thread's own code has changed it.
+        ctx.prec = self.working
         x = self.point(z, bits)
         z = arb(x if self.top is None else x / (self.top - x)).log().mid()
         floor = log2(self.q)
@@ -128,8 +130,8 @@ def bracket(
         Interpolation and bisection only choose where to look.
     """
     steep = -math.floor(math.log2(guess[1]))
-    with precision(2 * bits + 128 + max(steep, 0)):
-        search = _Search(tail, q, upper, top, bits)
+    with precision(working := 2 * bits + 128 + max(steep, 0)):
+        search = _Search(tail, q, upper, top, bits, working)
         distance = math.sqrt(min(-float(search.target), 50))
         start = guess[0] + (1 if search.upper else -1) * distance * guess[1]
         search.straddle(arb(start), arb(guess[1]) / 2)
