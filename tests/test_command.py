@@ -160,7 +160,7 @@ def test_version_and_help():
     assert run("--version") == (0, f"exactref {xr.__version__}\n", "")
     status, out, _ = run("")
     assert status == 0
-    others = "manova permutation anova-power plan batch audit series reproduce hypergeometric"
+    others = "manova permutation anova-power plan batch audit series reproduce robustness hypergeometric"
     assert {*QUANTITIES, *others.split()} <= set(out.split())
 
 
