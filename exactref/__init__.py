@@ -65,6 +65,8 @@ _LAZY = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name in ("classical", "testing"):
+            return import_module(f"exactref.{name}")
         if name not in _LAZY:
             raise AttributeError(f"module 'exactref' has no attribute {name!r}")
         return getattr(import_module(f"exactref.{_LAZY[name]}"), name)

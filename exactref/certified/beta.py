@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz
 
 from exactref.certified.balls import extra_bits, log2, plus_minus, rough
 from exactref.certified.budget import afford, operation_seconds
@@ -14,6 +14,17 @@ def log_beta(a: fmpq, b: fmpq) -> arb:
     """log B(a, b), with an absolute error near the working precision."""
     with extra_bits(log2(a + b + 1) + 8):
         return arb(a).lgamma() + arb(b).lgamma() - arb(a + b).lgamma()
+
+
+def exact_beta(x: fmpq, a: int, b: int) -> fmpq:
+    """I_x(a, b) = x^a times the sum over i < b of (a)_i (1-x)^i / i!, for whole a and b."""
+    if b > a:
+        return 1 - exact_beta(1 - x, b, a)
+    top, bottom, step, scale = fmpz(1), fmpz(1), (1 - x).p, x.q
+    for i in range(b - 1, 0, -1):
+        bottom *= scale * i
+        top = top * step * (a + i - 1) + bottom
+    return x**a * fmpq(top, bottom)
 
 
 def beta_moments(a: fmpq, b: fmpq, count: int) -> list[arb]:

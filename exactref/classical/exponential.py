@@ -10,17 +10,15 @@ from typing import ClassVar
 from flint import arb, arb_poly, ctx, fmpq
 
 from exactref.algebra.minors import minor_terms
-from exactref.algebra.partitions import box_products, layer
+from exactref.algebra.partitions import layer
 from exactref.algebra.series import Series
 from exactref.certified.balls import extra_bits, log2, plus_minus, rough, smaller
-from exactref.certified.beta import beta_moments
 from exactref.certified.budget import checkpoint
 from exactref.components.envelope import likelihood_envelope
 from exactref.components.ladder import Relations, climb, ladder_cost
 from exactref.components.shape import Cost, Layers, Shape
-from exactref.components.stretched import Of, _Multiplier, _pair_table, _zonal_sums
+from exactref.components.stretched import Multiplier, product_means
 from exactref.mixture.summation import Cut, Summand
-from exactref.mixture.weights import times
 
 
 def largest_value(s: int, t: fmpq) -> arb:
@@ -105,21 +103,19 @@ def _laguerre_series(tau: fmpq, g: fmpq, degree: int) -> list[arb]:
     return [+value for value in found]
 
 
-class _RootFactor(_Multiplier):
-    """A polynomial in z within the relative error `error` of one root's factor of exp(tV), on [0, 1].
+def _root_factor(t: fmpq, scale: fmpq, degree: int) -> Multiplier:
+    """One root's factor of exp(tV), as a polynomial in z.
 
     Formula: with g = 1 - min(c, 1/c), the root c l / (1 + (c - 1) l) is (1 - g) z / (1 - gz) for z = l.
         If c > 1 it is `mirrored`: 1 minus the same expression, for z = 1 - l.
     Bound: the series lies below the one with |t| at z = 1, whose sum is exp(|t|).
         The factor itself is at least exp(min(t, 0)).
     """
-
-    def __init__(self, t: fmpq, scale: fmpq, degree: int) -> None:
-        self.degree, self.mirrored, gap = degree, scale > 1, min(scale, 1 / scale)
-        start, tau = (arb(t).exp(), -t * gap) if self.mirrored else (arb(1), t * gap)
-        self._backward = arb_poly(_laguerre_series(tau, 1 - gap, degree)[::-1]) * start
-        rest = arb(abs(t)).exp() - sum(_laguerre_series(abs(tau), 1 - gap, degree))
-        self.error = rest * start * largest_value(1, -t)
+    gap = min(scale, 1 / scale)
+    start, tau = (arb(t).exp(), -t * gap) if scale > 1 else (arb(1), t * gap)
+    taylor = [value * start for value in _laguerre_series(tau, 1 - gap, degree)]
+    rest = arb(abs(t)).exp() - sum(_laguerre_series(abs(tau), 1 - gap, degree))
+    return Multiplier(taylor, rest * start * largest_value(1, -t), scale > 1)
 
 
 def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, terms: int) -> Layers:
@@ -127,15 +123,7 @@ def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, 
 
     Bound: all else under the integral is nonnegative, so each root's relative error carries over.
     """
-    multiplier = _RootFactor(t, scale, terms)
-    factor = (-shape.log_volume()).exp() / (1 + plus_minus(multiplier.error)) ** shape.s / shape.s
-    if shape.s == 1:
-        a, b = (shape.b, shape.a) if multiplier.mirrored else (shape.a, shape.b)
-        found = [[x] for x in multiplier.in_roots([multiplier(beta_moments(a, b, degree + 1 + terms))])[0]]
-    else:
-        table = _pair_table(shape, Of.PRODUCT, fmpq(0), scale, multiplier, degree + 1)
-        found = _zonal_sums(table, degree, parts)
-    return list(times(found, box_products(lambda c: (shape.nu + c) / (shape.a + c), parts, factor)))
+    return product_means(shape, _root_factor(t, scale, terms), degree, parts)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from itertools import islice
 from flint import fmpq, fmpq_poly
 
 from exactref.certified.balls import rising
+from exactref.certified.beta import exact_beta
 from exactref.certified.budget import afford, checkpoint
-from exactref.components.pfaffian import exact_beta
 from exactref.components.shape import Shape
 from exactref.components.trace_system import TraceSystem
 

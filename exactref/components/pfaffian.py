@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq, fmpq_mat, fmpq_poly
 
 from exactref.certified.balls import log2, plus_minus, precision
-from exactref.certified.beta import beta_kernel, beta_tails, log_beta
+from exactref.certified.beta import beta_kernel, beta_tails, exact_beta, log_beta
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
 from exactref.components.shape import Cost, Shape, Side
@@ -283,13 +283,6 @@ def root_slopes(shape: Shape, index: int, x: fmpq, length: int) -> list[arb]:
             (_series_root(counting, t, above, length) * arb(c) for t, above, c in terms), arb_poly([])
         )
     return [total[k] * (-1 if mirror else 1) ** k for k in range(1, length)]
-
-
-def exact_beta(x: fmpq, a: int, b: int) -> fmpq:
-    """I_x(a, b) for whole a and b, as the shorter tail of a binomial law."""
-    if b > a:
-        return 1 - exact_beta(1 - x, b, a)
-    return fmpq_poly([math.comb(a - 1 + j, j) for j in range(b)])(1 - x) * x**a
 
 
 def exact_root_cdf(shape: Shape, index: int, x: fmpq) -> fmpq:

@@ -34,7 +34,7 @@ class Of(Enum):
 
 
 def _terms(order: fmpq, scale: fmpq, bits: float) -> int:
-    """About what degree `_Multiplier` needs for `bits` bits."""
+    """About what degree `_power_of_q` needs for `bits` bits."""
     if scale == 1:
         return 0
     size, gap = rough(abs(order)), min(scale, 1 / scale)
@@ -45,25 +45,15 @@ def _terms(order: fmpq, scale: fmpq, bits: float) -> int:
     return math.ceil(terms)
 
 
-class _Multiplier:
-    """A polynomial in t within the relative error `error` of q(l)^order on [0, 1].
+class Multiplier:
+    """A polynomial in t within the relative error `error` of a positive function of one root l.
 
-    Formula: q = 1 / (1 - g t) with t = l and g = 1 - c. If c > 1 it is `mirrored`: q = 1 / (c (1 - g t)),
-        with t = 1 - l and g = 1 - 1/c.
-    Bound: for g <= R < 1, the binomial series after degree N is at most (g / R)^(N+1) (1 - R)^-|order|.
-        Its sum is at least 1, or (1 - g)^|order| if the order is negative.
+    t is l itself, or 1 - l if `mirrored`.
     """
 
-    def __init__(self, order: fmpq, scale: fmpq, degree: int) -> None:
-        self.degree, self.mirrored = degree, scale > 1
-        g, size = 1 - min(scale, 1 / scale), abs(order)
-        taylor = [power(max(scale, fmpq(1)), -order)]
-        for k in range(degree):
-            taylor.append(taylor[-1] * ((order + k) * g / (k + 1)))
+    def __init__(self, taylor: list[arb], error: arb, mirrored: bool) -> None:
+        self.degree, self.error, self.mirrored = len(taylor) - 1, error, mirrored
         self._backward = arb_poly(taylor[::-1])
-        radius = max(g, (degree + 1) / (degree + 1 + size))
-        least = power(1 - g, size) if order < 0 else arb(1)
-        self.error = arb(g / radius) ** (degree + 1) * power(1 - radius, -size) / least
 
     def in_roots(self, moments: _Table) -> _Table:
         """Turn each row of moments of t into moments of l."""
@@ -81,7 +71,24 @@ class _Multiplier:
         return [product[k] for k in range(self.degree, len(moments))]
 
 
-def _signed_table(shape: Shape, multiplier: _Multiplier, rows: int, columns: int) -> _Table:
+def _power_of_q(order: fmpq, scale: fmpq, degree: int) -> Multiplier:
+    """q(l)^order.
+
+    Formula: q = 1 / (1 - g t) with t = l and g = 1 - c; or, if c > 1, q = 1 / (c (1 - g t)) with t = 1 - l
+        and g = 1 - 1/c.
+    Bound: for g <= R < 1, the binomial series after degree N is at most (g / R)^(N+1) (1 - R)^-|order|.
+        Its sum is at least 1, or (1 - g)^|order| if the order is negative.
+    """
+    g, size = 1 - min(scale, 1 / scale), abs(order)
+    taylor = [power(max(scale, fmpq(1)), -order)]
+    for k in range(degree):
+        taylor.append(taylor[-1] * ((order + k) * g / (k + 1)))
+    radius = max(g, (degree + 1) / (degree + 1 + size))
+    least = power(1 - g, size) if order < 0 else arb(1)
+    return Multiplier(taylor, arb(g / radius) ** (degree + 1) * power(1 - radius, -size) / least, scale > 1)
+
+
+def _signed_table(shape: Shape, multiplier: Multiplier, rows: int, columns: int) -> _Table:
     """The integrals of sign(y - x) x^i y^j psi(x) psi(y) multiplier(y), with psi = l^m (1-l)^n.
 
     Formula: with no multiplier S is skew, and by parts
@@ -115,7 +122,7 @@ def _transposed(table: _Table) -> _Table:
     return [list(column) for column in zip(*table, strict=True)]
 
 
-def _pair_table(shape: Shape, of: Of, order: fmpq, scale: fmpq, multiplier: _Multiplier, size: int) -> _Table:
+def _pair_table(shape: Shape, of: Of, order: fmpq, scale: fmpq, multiplier: Multiplier, size: int) -> _Table:
     """Twice the null integrals of l1^i l2^j statistic^order, for i, j < size, unnormalised.
 
     For a single root, twice the indicator of y > x is 1 + sign(y - x), and only y is stretched.
@@ -160,7 +167,18 @@ def stretched_moments(
     shape: Shape, of: Of, order: fmpq, scale: fmpq, degree: int, parts: int, bits: float
 ) -> Layers:
     """E_kappa[statistic^order], to about `bits` bits. The order is whole and positive, except for W."""
-    multiplier = _Multiplier(order, scale, _terms(order, scale, bits))
+    multiplier = _power_of_q(order, scale, _terms(order, scale, bits))
+    return _means(shape, of, order, scale, multiplier, degree, parts)
+
+
+def product_means(shape: Shape, multiplier: Multiplier, degree: int, parts: int) -> Layers:
+    """E_kappa of the product, over the roots, of the function that `multiplier` stands for."""
+    return _means(shape, Of.PRODUCT, fmpq(0), fmpq(1), multiplier, degree, parts)
+
+
+def _means(
+    shape: Shape, of: Of, order: fmpq, scale: fmpq, multiplier: Multiplier, degree: int, parts: int
+) -> Layers:
     tilted = Shape(shape.s, shape.m, shape.n + order) if of is Of.PRODUCT else shape
     factor = (-shape.log_volume()).exp() * (1 if of is Of.PRODUCT else power(scale, order))
     for _ in range(shape.s):

@@ -11,6 +11,7 @@ from typing import TypeVar
 from flint import arb, fmpq, fmpz
 
 from exactref.certified.balls import log2, precision, rising
+from exactref.certified.beta import exact_beta
 from exactref.certified.budget import checkpoint
 from exactref.certified.driver import Effort, Enclosure, RawRow
 from exactref.certified.errors import DomainError
@@ -106,7 +107,7 @@ class _Noncentral(Law):
         if self._a == self._b and 2 * point == 1:
             return point
         if shapes := self._whole_shapes(point):
-            lower = _binomial_tail(point, *shapes)
+            lower = exact_beta(point, *shapes)
             return 1 - lower if upper else lower
         return None
 
@@ -161,17 +162,6 @@ class _Noncentral(Law):
 
 def _times(value: arb | fmpq, factor: arb | fmpq) -> arb | fmpq:
     return value if value == 0 else value * factor
-
-
-def _binomial_tail(x: fmpq, a: int, b: int) -> fmpq:
-    """I_x(a, b) = x^a times the sum over i < b of (a)_i (1-x)^i / i!, for whole a and b."""
-    if b > a:
-        return 1 - _binomial_tail(1 - x, b, a)
-    top, bottom, step, scale = fmpz(1), fmpz(1), (1 - x).p, x.q
-    for i in range(b - 1, 0, -1):
-        bottom *= scale * i
-        top = top * step * (a + i - 1) + bottom
-    return x**a * fmpq(top, bottom)
 
 
 class NoncentralBeta(_Noncentral):
