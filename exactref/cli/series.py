@@ -60,7 +60,8 @@ class _Request:
 def _over_grid(request: _Request, grid: str, degree: int, digits: int, accuracy: Accuracy) -> GridReport:
     if not request.varied:
         raise DomainError("--grid needs a t in place of the number to vary, as in --omega 0,t or --df-e t")
-    report, points = GridReport(request.title, request.quantity, degree, accuracy), grid_points(grid)
+    varied = " and ".join(f"{name} = {request.cells[name]}" for name in request.varied)
+    report, points = GridReport(request.title, varied, request.quantity, degree, accuracy), grid_points(grid)
     try:
         for t in points:
             request.at(t).law()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from typing import Annotated, Any
@@ -18,6 +18,7 @@ from exactref.reference.truncation import Cut, DegreeNeeded, StudyRow, Truncatio
 from exactref.reference.truncation_plots import draw_cuts, draw_study
 
 DEFAULT_ACCURACY = "1e-6"
+_ENOUGH = {True: "yes", False: "no", None: "unknown"}
 
 AccuracyOption = Annotated[
     str, typer.Option("--accuracy", metavar="E", help="Find the degree needed for an error of at most E.")
@@ -51,7 +52,7 @@ def _cell(value: object) -> object:
 
 
 def _note_if_wide(values: Sequence[Certified]) -> None:
-    if any(value.to_json()["value"] is None for value in values):
+    if any(str(value).startswith("[") for value in values):
         note("note: a value or error that is past the limits is given as an interval; see the --max options")
 
 
@@ -92,22 +93,20 @@ class SeriesReport:
         """Print the table, the value and the degree needed."""
         print_table(StudyRow._fields, self.study.rows, title=self.title, right=["k"])
         say(f"value: {self.study.value}")
-        found = "{} by the bound, {} by the true error".format(*self.needed)
-        known = self.needed.by_bound is not None
-        say(f"degree needed for {self.accuracy}: {found if known else 'past the limits'}")
+        by_bound, by_error = ("unknown" if k is None else k for k in self.needed)
+        say(f"degree needed for {self.accuracy}: {by_bound} by the bound, {by_error} by the true error")
 
 
 @dataclass
 class GridReport:
-    """One cut at each point t of a grid."""
+    """One cut at each point t of a grid. `varied` says where t stands."""
 
     title: str
+    varied: str
     quantity: str
     degree: int
     accuracy: Accuracy
-
-    def __post_init__(self) -> None:
-        self._rows: list[tuple[str, Cut]] = []
+    _rows: list[tuple[str, Cut]] = field(default_factory=list)
 
     def add(self, t: str, study: TruncationStudy) -> None:
         """Judge the cut at one more point."""
@@ -128,7 +127,8 @@ class GridReport:
                 )
                 for t, cut in self._rows
             ]
-            draw_cuts(files.figure, points, self.degree, self.title, f"accuracy {self.accuracy}")
+            labels = self.title, f"accuracy {self.accuracy}", f"t, in {self.varied}"
+            draw_cuts(files.figure, points, self.degree, *labels)
 
     def to_json(self) -> dict[str, Any]:
         """The report for `print_json`."""
@@ -137,9 +137,13 @@ class GridReport:
 
     def print(self) -> None:
         """Print the table, and the stretches of the grid on which the cut fails."""
-        lines = [(t, *cut[:-1], "yes" if cut.enough else "no") for t, cut in self._rows]
+        lines = [(t, *cut[:-1], _ENOUGH[cut.enough]) for t, cut in self._rows]
         print_table(("t", *Cut._fields), lines, title=self.title, right=["t", "by_bound", "by_error"])
-        runs = [list(run) for enough, run in groupby(self._rows, lambda row: row[1].enough) if not enough]
-        spans = ", ".join(run[0][0] if len(run) == 1 else f"{run[0][0]} to {run[-1][0]}" for run in runs)
-        verdict = f"is not within {self.accuracy} at t = {spans}"
-        say(f"The cut at k = {self.degree} {verdict if runs else f'is within {self.accuracy} at every t'}.")
+        if all(cut.enough for _, cut in self._rows):
+            say(f"The cut at k = {self.degree} is within {self.accuracy} at every t.")
+        for enough, verdict in ((False, "is not"), (None, "may not be")):
+            runs = [[*run] for key, run in groupby(self._rows, lambda row: row[1].enough) if key is enough]
+            if spans := ", ".join(
+                run[0][0] if len(run) == 1 else f"{run[0][0]} to {run[-1][0]}" for run in runs
+            ):
+                say(f"The cut at k = {self.degree} {verdict} within {self.accuracy} at t = {spans}.")

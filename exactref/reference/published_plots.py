@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_STEPS = 15
+_STEPS = 20
 _STYLES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"))
 _CRITERIA = (
     "statistic",
@@ -69,24 +69,26 @@ def _srivastava(nu2: str) -> Panel:
 
 def _dotson(name: str, path: Callable[[Fraction], Sequence[Fraction | int]], stop: str) -> Panel:
     fixed = {"p": "3", "m": "5", "n": "5"}
-    title = f"p = 3, m = 5, n = 5, ω = {name}"
-    return Panel(DOTSON_POWERS, title, fixed, _ROOTS, "omega", path, ("0", stop), "t")
+    title = "p = 3, m = 5, n = 5"
+    return Panel(DOTSON_POWERS, title, fixed, _ROOTS, "omega", path, ("0", stop), f"t, in ω = {name}")
 
 
 def _sudjana(n: str) -> Panel:
     fixed = {"m": "2", "n": n, "omega": "1 1"}
-    title = f"m = 2, n = {n}, ω = (1, 1), covariance ratios (1, t)"
-    return Panel(SUDJANA, title, fixed, _CRITERIA, "lambda", lambda t: [1, t], ("1", "1.1"), "t")
+    title = f"m = 2, n = {n}, ω = (1, 1)"
+    label = "t, in the covariance ratios (1, t)"
+    return Panel(SUDJANA, title, fixed, _CRITERIA, "lambda", lambda t: [1, t], ("1", "1.1"), label)
 
 
 def _hsu(m: str, rho2: str) -> Panel:
     fixed = {"m": m, "n": "5", "rho2": rho2}
-    title = f"m = {m}, n = 5, ρ² = ({rho2.replace(' ', ', ')}), covariance ratios (2.1 - t, t)"
+    title = f"m = {m}, n = 5, ρ² = ({rho2.replace(' ', ', ')})"
+    labels = ("t, in the covariance ratios (2.1 - t, t)", "robustness ratio e")
 
     def path(t: Fraction) -> list[Fraction]:
         return [Fraction("2.1") - t, t]
 
-    return Panel(HSU, title, fixed, _CRITERIA, "lambda", path, ("1.05", "1.1"), "t", "robustness ratio e")
+    return Panel(HSU, title, fixed, _CRITERIA, "lambda", path, ("1.05", "1.1"), *labels)
 
 
 PANELS = {
@@ -108,7 +110,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     axes.set_title(f"{PAPERS[panel.source.paper]}\n{panel.title}", fontsize=10)
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
     axes.grid(alpha=0.25)
-    axes.legend(fontsize=9)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + (high - low) / 8)
+    axes.legend(fontsize=9, loc="upper left", ncols=2)
 
 
 def draw_papers(figure: Figure, papers: Sequence[str]) -> None:

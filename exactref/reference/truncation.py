@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import arb
 
 from exactref.certified.balls import log2
-from exactref.certified.budget import MAX_DIGITS, afford
+from exactref.certified.budget import MAX_DIGITS, afford, checkpoint, timed
 from exactref.certified.driver import Effort, Enclosure, RawRow, certify, certify_series, checked_digits
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import Number, integer, positive, rational, shown, to_fmpq, to_fraction
@@ -41,7 +41,7 @@ class StudyRow(NamedTuple):
 class DegreeNeeded(NamedTuple):
     """The first degree whose bound is small enough, and the first from which the true error stays so.
 
-    Both are None where finding them is past the limits.
+    Either is None where finding it is past the limits.
     """
 
     by_bound: int | None
@@ -112,34 +112,43 @@ class _Errors:
     Where those digits are past the limits, an error is the enclosure reached, which lies within the bound.
     """
 
-    def __init__(self, series: Series, rows: Sequence[SeriesRow], digits: int) -> None:
-        self._series, self._rows, self._digits = series, rows, 0
-        self._most = min(digits + _MOST_EXTRA_DIGITS, MAX_DIGITS)
+    def __init__(self, series: Series, rows: Sequence[SeriesRow]) -> None:
+        self._series, self._rows, self._digits, self._refused = series, rows, 0, math.inf
         last, bound = rows[-1].partial_sum, rows[-1].error_bound.upper
-        self.value = Certified(last.lower - bound, last.upper + bound, None, "series", rows[-1].k, digits)
+        self._most = min(last.digits + _MOST_EXTRA_DIGITS, MAX_DIGITS)
+        self._value = Certified(last.lower - bound, last.upper + bound, None, "series", rows[-1].k)
         # The last error is about as small as the last term times the last ratio of terms.
         sizes = [_decimal_size(row.term.upper) for row in rows[-2:] if row.term.upper]
-        least = 2 * sizes[-1] - max(sizes) if sizes and last.upper else 0
-        lost = _decimal_size(last.upper) - least if sizes and last.upper else 0
-        self._sharpen(max(digits + 3, math.ceil(lost) + _GUARD_DIGITS, _GUARD_DIGITS))
+        lost = _decimal_size(last.upper) - 2 * sizes[-1] + max(sizes) if sizes and last.upper else 0
+        self._sharpen(max(math.ceil(lost), 0) + _GUARD_DIGITS)
+
+    def value(self, digits: int) -> Certified:
+        """The whole sum to `digits` digits, or the enclosure reached if that is past the limits."""
+        known = replace(self._value, digits=digits)
+        if self._digits >= digits and "tie" not in known.to_json():
+            return known
+        try:
+            return self._series.value(digits) if digits < self._refused else known
+        except BudgetError:
+            return known
 
     def _sharpen(self, digits: int) -> bool:
         """Recompute with more digits, and say whether that was possible."""
         if (digits := min(digits, self._most)) <= self._digits:
             return False
         try:
-            self.value = self._series.value(digits)
+            self._value = self._series.value(digits)
             if self._rows[0].term.digits < digits:
                 self._rows = self._series.rows(self._rows[-1].k, digits)
         except BudgetError:
-            self._most = self._digits
+            self._most, self._refused = self._digits, digits
             return False
         self._digits = digits
         return True
 
     def _ends(self, k: int) -> tuple[Fraction, Fraction]:
         total, bound = self._rows[k].partial_sum, self._rows[k].error_bound.upper
-        return max(self.value.lower - total.upper, -bound), min(self.value.upper - total.lower, bound)
+        return max(self._value.lower - total.upper, -bound), min(self._value.upper - total.lower, bound)
 
     def _kernel(self, k: int, effort: Effort) -> Enclosure:
         while True:
@@ -152,15 +161,18 @@ class _Errors:
                 raise BudgetError(f"the error at degree {k} needs more digits than the limits allow")
 
     def __getitem__(self, k: int) -> Certified:
+        checkpoint()
         try:
             return certify(partial(self._kernel, k), ERROR_DIGITS)
         except BudgetError:
             return Certified(*self._ends(k), None, "difference", k, ERROR_DIGITS)
 
 
-def within(error: Certified, tolerance: Fraction) -> bool:
-    """Whether an error is proved to be at most `tolerance` in magnitude."""
-    return max(error.upper, -error.lower) <= tolerance
+def _within(error: Certified, tolerance: Fraction) -> bool | None:
+    """Whether an error is at most `tolerance` in magnitude; None if its enclosure does not tell."""
+    if max(error.upper, -error.lower) <= tolerance:
+        return True
+    return False if max(error.lower, -error.upper) > tolerance else None
 
 
 @dataclass(frozen=True)
@@ -188,11 +200,13 @@ class TruncationStudy:
         if known:
             by_bound, error_at = known[0].k, lambda k: self.rows[k].error
         elif longer := self._rows_down_to(tolerance):
-            by_bound, error_at = longer[-1].k, _Errors(self._series, longer, ERROR_DIGITS).__getitem__
+            by_bound, error_at = longer[-1].k, _Errors(self._series, longer).__getitem__
         else:
             return DegreeNeeded(None, None)
-        failing = (k for k in reversed(range(by_bound)) if not within(error_at(k), tolerance))
-        return DegreeNeeded(by_bound, next(failing, -1) + 1)
+        for k in reversed(range(by_bound)):
+            if not (small := _within(error_at(k), tolerance)):
+                return DegreeNeeded(by_bound, None if small is None else k + 1)
+        return DegreeNeeded(by_bound, 0)
 
     def _rows_down_to(self, tolerance: Fraction) -> list[SeriesRow]:
         """The rows up to the first whose bound is within `tolerance`; none if that is past the limits."""
@@ -233,9 +247,10 @@ def truncation_study(
             raise DomainError("lam and complement do not apply to an EdgeworthAnova")
     series, wanted = Series(law, quantity, x, lam, complement), checked_digits(digits)
     rows = series.rows(degree, wanted)
-    errors = _Errors(series, rows, wanted)
-    studied = [StudyRow(*row, errors[row.k]) for row in reversed(rows)]
-    return TruncationStudy(replace(errors.value, digits=wanted), tuple(reversed(studied)), series)
+    errors = _Errors(series, rows)
+    with timed():
+        studied = [StudyRow(*row, errors[row.k]) for row in reversed(rows)]
+    return TruncationStudy(errors.value(wanted), tuple(reversed(studied)), series)
 
 
 class Cut(NamedTuple):
@@ -248,11 +263,11 @@ class Cut(NamedTuple):
     error: Certified
     by_bound: int | None
     by_error: int | None
-    enough: bool
+    enough: bool | None
 
 
 def judge_cut(study: TruncationStudy, accuracy: Number, relative: bool) -> Cut:
     """The verdict on a study's last degree."""
     row, needed = study.rows[-1], study.degree_needed(accuracy, relative=relative)
-    enough = within(row.error, study.tolerance(accuracy, relative=relative))
+    enough = _within(row.error, study.tolerance(accuracy, relative=relative))
     return Cut(study.value, row.partial_sum, row.mass, row.error_bound, row.error, *needed, enough)

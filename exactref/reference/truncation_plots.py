@@ -76,6 +76,7 @@ def draw_cuts(
     degree: int,
     title: str,
     accuracy: str,
+    x_label: str,
 ) -> None:
     """One cut against the parameter t: its error and bound, and below them the degree needed.
 
@@ -87,7 +88,7 @@ def draw_cuts(
     _draw_errors(top, t, (cut.error_bound for cut in cuts), (cut.error for cut in cuts))
     top.plot(t, [*map(_log10, allowed)], "--", color=GREY, linewidth=1, label=accuracy)
     edges = [t[0], *((a + b) / 2 for a, b in pairwise(t)), t[-1]]
-    for n, i in enumerate(i for i, cut in enumerate(cuts) if not cut.enough):
+    for n, i in enumerate(i for i, cut in enumerate(cuts) if cut.enough is False):
         for axes in (top, bottom):
             label = f"the cut at k = {degree} fails" if n == 0 and axes is top else None
             axes.axvspan(edges[i], edges[i + 1], color=ORANGE, alpha=0.08, linewidth=0, label=label)
@@ -98,10 +99,10 @@ def draw_cuts(
         ("by_error", "o-", BLUE, "by the true error"),
     ):
         needed = [math.nan if (k := getattr(cut, name)) is None else k for cut in cuts]
-        bottom.plot(t, needed, style, color=colour, markersize=4, label=label)
+        bottom.plot(t, needed, style, color=colour, markersize=4 * (len(t) <= _MOST_MARKERS), label=label)
     bottom.axhline(degree, color=GREY, linestyle="--", linewidth=1, label=f"k = {degree}")
     bottom.locator_params(axis="y", integer=True)
-    bottom.set(xlabel="t", ylabel="degree needed")
+    bottom.set(xlabel=x_label, ylabel="degree needed")
     bottom.grid(alpha=0.25)
     bottom.legend(fontsize=9)
     _title(figure, title)
