@@ -89,7 +89,7 @@ def _print_report(entries: Sequence[Entry], top: int | None) -> None:
 
 def command(
     paper: Annotated[
-        str | None, typer.Argument(metavar="[PAPER]", help=f"{', '.join(PAPERS)}; by default all.")
+        str | None, typer.Argument(metavar="PAPER", help=f"{', '.join(PAPERS)}; by default all.")
     ] = None,
     table: Annotated[
         int | None, typer.Option("--table", metavar="N", help="Only this table of PAPER.")
