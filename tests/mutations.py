@@ -5,6 +5,7 @@
 WORD keeps only the deletions in files whose path holds it. The exit status is 1 if one goes unnoticed.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,15 @@ DELETIONS = [
             ("near *= log_wilks_moment(others, -tilt).exp()", "near *= int(terms == 0)"),
         ],
     ),
-    ("components/hotelling.py", LAWS, [("plus_minus(last * scale / 7)", "arb(0)")]),
+    (
+        "components/hotelling_infinity.py",
+        LAWS,
+        [
+            ("rest = plus_minus(norm(term))", "rest = arb(0)"),
+            ("tail * undo_tail", "tail"),
+            ("* undo_slope for", "for"),
+        ],
+    ),
     ("components/pfaffian.py", LAWS, [("plus_minus(2 * eta * eta)", "0")]),
     (
         "components/pillai.py",
@@ -46,7 +55,7 @@ DELETIONS = [
             ("rule.sweep_up() + rule.sweep_down()", "0 * rule.sweep_up() + rule.sweep_down()"),
             ("rule.sweep_up() + rule.sweep_down()", "rule.sweep_up() + 0 * rule.sweep_down()"),
             ("plus_minus(_relative_error(", "0 * (_relative_error("),
-            ("plus_minus(rule.blur *", "plus_minus(0 *"),
+            ("plus_minus(rule.blur *", "plus_minus(0 * rule.blur *"),
             ("Envelope(null * (log_rising", "Envelope(0 * (log_rising"),
         ],
     ),
@@ -135,10 +144,13 @@ def noticed(copy, name, tests, old, new):
     path.write_text(source.replace(old, new))
     command = [sys.executable, "-B", "-m", "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider", tests]
     try:
-        done = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=copy, capture_output=True, text=True, env=os.environ | {"COLUMNS": "300"}
+        )
     finally:
         path.write_text(source)
-    return next((line for line in done.stdout.splitlines() if line.startswith("FAILED")), None)
+    failures = (line for line in done.stdout.splitlines() if line.startswith("FAILED"))
+    return next((line[:150] for line in failures if "assert" in line.lower()), None)
 
 
 def main(word=""):

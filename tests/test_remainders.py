@@ -17,6 +17,7 @@ from exactref.certified.driver import Effort
 from exactref.components import (
     far_tails,
     hotelling,
+    hotelling_infinity,
     markov,
     pfaffian,
     pillai,
@@ -231,10 +232,18 @@ def test_an_error_on_the_way_down_stays_within_its_gain():
 
 def test_a_solution_at_infinity():
     # With one root, the solution that decays is the upper tail of a beta law.
-    system = TraceSystem(shape(1, "1/2", "1/4"), -1)
-    near, far, _ = hotelling._at_infinity(system, 1, fmpq(48), fmpq(1000), 0)
-    truth = mp.betainc(1.25, 1.5, 0, mp.mpf(1) / 1001) / mp.betainc(1.25, 1.5, 0, mp.mpf(1) / 49)
-    holds(far[0] / near[0], fraction(truth), 20)
+    total, slopes = hotelling_infinity._solution(shape(1, "1/2", "1/4"), 1, fmpq(24), arb(1))
+    holds(-total, fraction(mp.betainc(1.25, 1.5, 0, mp.mpf(1) / 25, True)), 20)
+    holds(slopes[0], fraction(mp.mpf(24) ** 1.5 / mp.mpf(25) ** 2.75 / mp.beta(1.25, 1.5)), 20)
+
+
+@pytest.mark.parametrize(("s", "m", "n"), [(2, 0, 0), (3, "1/2", "-1/2"), (5, 1, 2), (4, "1/3", "2/7")])
+def test_the_series_at_infinity_against_taylor_steps(s, m, n):
+    law, u = shape(s, m, n), fmpq(100)
+    _, truth, taylor = hotelling._by_steps(TraceSystem(law, -1), u)
+    upper, slopes = hotelling_infinity.from_infinity(law, u, 10)
+    for found, value in zip((upper, *slopes), (truth, *next(taylor)), strict=True):
+        holds(found, value, 10)
 
 
 WILKS, W = shape(4, "3/2", 1), fmpq(1, 4)
@@ -332,3 +341,12 @@ def test_the_trapezoid_rule(monkeypatch, loose, ratio, truth):
     monkeypatch.setattr(_Rule, name, coarse if loose == "step" else early)
     with precision(200):
         holds(root_moments(shape(3, 0, 1), 1, 1, fmpq(1), ratio, 0, 0, 30)[0][0], truth, 2)
+
+
+def test_the_rounding_of_the_trapezoid_rules_nodes(monkeypatch):
+    def rounded(rule, y, tails=_Rule.tails):
+        return tails(rule, y.union(y * fmpq(1001, 1000)))
+
+    monkeypatch.setattr(_Rule, "tails", rounded)
+    with precision(200):
+        holds(root_moments(shape(3, 0, 1), 1, 1, fmpq(1), False, 0, 0, 30)[0][0], F(1, 10), 6)

@@ -15,7 +15,12 @@ from exactref.algebra.partitions import layer
 from exactref.certified.balls import extra_bits, log2, plus_minus
 from exactref.certified.budget import afford, operation_seconds
 from exactref.components import ladder, pfaffian, two_roots, wilks
-from exactref.components.exact import exact_hotelling_cdf, exact_pillai_cdf, has_short_cdf
+from exactref.components.exact import (
+    exact_hotelling_cdf,
+    exact_pillai_cdf,
+    has_short_cdf,
+    has_short_pillai_cdf,
+)
 from exactref.components.far_tails import far_hotelling, far_pillai
 from exactref.components.hotelling import hotelling_jet
 from exactref.components.markov import high_within
@@ -221,7 +226,7 @@ class PillaiEvent(Event):
         return part * (1 - part)
 
     def exact_low(self) -> fmpq | None:
-        short = self.scale == 1 and has_short_cdf(self.shape, self.x)
+        short = self.scale == 1 and has_short_pillai_cdf(self.shape, self.x)
         return exact_pillai_cdf(self.shape, self.x) if short else None
 
     def _far_tail(self) -> arb | None:

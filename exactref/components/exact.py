@@ -16,9 +16,13 @@ from exactref.components.trace_system import TraceSystem
 
 def has_short_cdf(shape: Shape, x: fmpq) -> bool:
     """Whether m and n are whole, and the polynomial's value at x is short enough to be worth forming."""
-    degree = shape.s * (shape.m + shape.n + shape.s)
     whole = shape.m.q == 1 and shape.n.q == 1
-    return whole and shape.s * degree <= 10_000 and shape.s**2 * degree * x.height_bits() <= 1_000_000
+    return whole and shape.s**3 * (shape.m + shape.n + shape.s) * x.height_bits() <= 5_000_000
+
+
+def has_short_pillai_cdf(shape: Shape, v: fmpq) -> bool:
+    """The same for V, whose polynomial is built term by term."""
+    return has_short_cdf(shape, v) and shape.s**2 * (shape.m + shape.n + shape.s) <= 12_000
 
 
 def _gamma(x: fmpq) -> fmpq:

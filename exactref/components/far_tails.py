@@ -64,7 +64,7 @@ def far_pillai(shape: Shape, v: fmpq, bits: float) -> arb | None:
 
 
 def _hotelling_remainder(shape: Shape, u: fmpq, eta: fmpq, radius: fmpq, terms: int) -> arb:
-    """A bound on the mean error of `terms` terms of F, in `far_hotelling`; infinite if there is none.
+    """A bound on the mean error of `terms` terms of F, in `_split_at`; infinite if there is none.
 
     Bound: the terms of F are at most those of G(tau, sigma) = (1 - tau (1 + 2 sigma))^-M (1 - tau sigma)^-nu,
         M = |m| + s - 1. Where sigma <= eta the rest is at most (tau / radius)^N G(radius, sigma), and by
@@ -87,7 +87,7 @@ def _hotelling_remainder(shape: Shape, u: fmpq, eta: fmpq, radius: fmpq, terms: 
 def _hotelling_series(shape: Shape, tau: fmpq, terms: int) -> arb:
     """The first terms of the system's solution that begins with tau^(n+1), divided by that power.
 
-    Formula: that of the solutions at infinity in `hotelling`, in powers of 1 + u in place of u.
+    Formula: that of the solutions at infinity in `hotelling_infinity`, in powers of 1 + u in place of u.
     """
     s, n, al = shape.s, shape.n, [arb(x) for x in TraceSystem(shape, -1).al]
     gaps = [arb((i - 1) * (n + fmpq(i, 2))) for i in range(s + 1)]
@@ -106,7 +106,15 @@ def _hotelling_series(shape: Shape, tau: fmpq, terms: int) -> arb:
 
 
 def far_hotelling(shape: Shape, u: fmpq, bits: float) -> arb | None:
-    """P(U > u) to about `bits` bits, or None if the series cannot reach them. For s >= 2.
+    """P(U > u) to about `bits` bits, or None if the series cannot reach them. For s >= 2."""
+    widest = u / max(shape.s, 5)
+    choices = [fmpq(2) ** (k * math.floor(log2(widest)) // 4) for k in range(4)] if widest > 1 else [widest]
+    found = (_split_at(shape, u, eta, bits) for eta in dict.fromkeys(choices))
+    return next((tail for tail in found if tail is not None), None)
+
+
+def _split_at(shape: Shape, u: fmpq, eta: fmpq, bits: float) -> arb | None:
+    """`far_hotelling` for one choice of eta <= u / max(s, 5).
 
     Formula: let sigma be the sum of all the ratios r but the largest, and tau = 1 / (1 + U). Where
         sigma <= eta, U has the density C tau^(n+2) E[F], over s - 1 roots with n + 1 for n, and
@@ -116,7 +124,6 @@ def far_hotelling(shape: Shape, u: fmpq, bits: float) -> arb | None:
         W <= 1 / ((1 + eta)(1 + u - eta)) there, which `high_within` bounds.
     """
     s, n, tau = shape.s, shape.n, 1 / (1 + u)
-    eta = min(u / max(s, 5), fmpq(1))
     radius = 1 / (1 + 5 * eta / 2)
     if not (first := log2(_hotelling_remainder(shape, u, eta, radius, 0))) < math.inf:
         return None

@@ -5,9 +5,11 @@ They rest on E_kappa[W^h] = E_0[W^h] (nu)_kappa / (nu + h)_kappa. Floating point
 
 from __future__ import annotations
 
+import math
+
 from flint import arb, fmpq
 
-from exactref.certified.balls import rough, smaller
+from exactref.certified.balls import log2, rough, smaller
 from exactref.components.envelope import Envelope, log_rising
 from exactref.components.shape import Shape
 
@@ -18,6 +20,17 @@ def log_wilks_moment(shape: Shape, order: fmpq) -> arb:
     return sum((log_rising(shape.b - h, order) - log_rising(shape.nu - h, order) for h in halves), arb(0))
 
 
+def _saddle(shape: Shape, w: fmpq, boxes: int) -> fmpq:
+    """About the n + 1 + h > 0 at which E[W^h] w^-h is least, for a partition of one row."""
+    target = -math.log1p(-rough(1 - w)) if 2 * w > 1 else -log2(w) * math.log(2)
+    s, a, low, high = shape.s, rough(shape.a), -30.0, 300.0
+    while high - low > 0.2 / math.sqrt(s * a + boxes + 1):
+        x = math.exp(middle := (low + high) / 2)
+        slope = s * math.log1p(a / (x + (s - 1) / 4)) + math.log1p(boxes / (x + a + (s - 1) / 2))
+        low, high = (middle, high) if slope + a / (2 * x * (x + a)) > target else (low, middle)
+    return arb(x).fmpq()
+
+
 def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
     """A bound on P_kappa(W >= floor) for every kappa of more than `degree` boxes.
 
@@ -25,10 +38,8 @@ def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
         one row is the worst case.
     """
     k = degree + 1
-    best = rough((shape.s * shape.a + k) * floor / (1 - floor) - shape.b) if floor != 0 else 0
-    if best <= 0:
+    if floor == 0 or (h := _saddle(shape, floor, k) - shape.n - 1) <= 0:
         return arb(1)
-    h = arb(best).fmpq()
     total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
     return smaller(arb(1), (total - h * arb(floor).log()).exp())
 
@@ -38,8 +49,7 @@ def high_within(shape: Shape, cap: fmpq, degree: int, parts: int) -> arb:
 
     Bound: take the power -h, for any h between 0 and n + 1. Each box contributes 1 + h / (nu - h + content).
     """
-    spare = arb(rough((shape.s * shape.a + degree) * cap / (1 - cap))).fmpq()
-    h, rows = shape.n + 1 - spare, max(parts, 1)
+    h, rows = shape.n + 1 - _saddle(shape, cap, degree), max(parts, 1)
     if h <= 0:
         return arb(1)
     null = (log_wilks_moment(shape, -h) + h * arb(cap).log()).exp()

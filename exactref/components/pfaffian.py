@@ -308,4 +308,5 @@ def pfaffian_cost(shape: Shape, index: int, length: int) -> Cost:
     """An estimate for `length` Taylor coefficients in the body of the law."""
     s, extreme = shape.s, index in (1, shape.s)
     each = s**3 * (0.4 * length if length <= 2 else 4 + length**2 / 16) + 20 * length * s * s
-    return Cost(500 + each * (1 if extreme else s + 1), s * (3 if extreme else 6) + log2(shape.nu + 1))
+    loss = s * (1.2 if extreme else 2.4) * (1 if length == 1 else 2.5) + log2(shape.nu + 1) + 8
+    return Cost(500 + each * (1 if extreme else s + 1), loss)

@@ -163,7 +163,12 @@ def _tail_bits(shape: Shape, v: fmpq, side: Side) -> float:
     if shape.s - v < v and shape.s - v <= _NEAR_ONE:
         return 0.0
     sharing = min(int(rough(v) * (1.07 if v < 1 else 2)) + 1, shape.s)
-    return tail_bits(shape, -sharing * math.log1p(-rough(v) / sharing))
+    bits = tail_bits(shape, -sharing * math.log1p(-min(rough(v) / sharing, 1 - 1e-16)))
+    if v * shape.nu <= shape.s * shape.a:
+        return bits
+    # Far out, the roots are all near v / s.
+    corner = log2(TraceSystem(shape.reflected(), 1).origin_factor(shape.s - v))
+    return max(bits, -corner - rough(shape.s * shape.m) * log2(v / shape.s) if v > _NEAR_ONE else 0)
 
 
 def _density(system: TraceSystem, vector: list[arb], v: fmpq) -> arb:

@@ -64,8 +64,8 @@ def _rising(alpha: fmpq, beta: fmpq, x: arb, bits: int) -> arb:
         terms = series_terms(0, rough(g) + 3, math.log(rough(q)), ctx.prec)
         afford("an integral along the event's edge", seconds=terms * operation_seconds(ctx.prec))
         with extra_bits(2 * math.log2(terms)):
-            total = acb(q).hypgeom([arb(alpha + 1), arb(g + 1)], [arb(alpha + 2)], n=math.ceil(terms))
-            return power(x, g) * total.real / (alpha + 1)
+            series = acb(q).hypgeom([arb(alpha + 1), arb(g + 1)], [arb(alpha + 2)], n=math.ceil(terms))
+            return power(x, g) * series.real / (alpha + 1)
     outer = _rising(alpha, beta, arb(_SPLIT), ctx.prec) * power(1 - _SPLIT, alpha + 1) * power(x / _SPLIT, g)
     goal = arb(2) ** -bits
     afford("an integral along the event's edge", seconds=4 * rough(alpha) * operation_seconds(rough(alpha)))

@@ -66,15 +66,20 @@ class TraceSystem:
         return [weight / total for weight in weights]
 
     def taylor(
-        self, vector: list[Any], gaps: Sequence[Any], step: Any, source: Sequence[Any] | None = None
+        self,
+        vector: list[Any],
+        gaps: Sequence[Any],
+        step: Any,
+        source: Sequence[Any] | None = None,
+        first: int = 0,
     ) -> Iterator[list[Any]]:
-        """The terms c_k step^k of the solution through `vector`, where gaps[j] is the distance to pole j.
+        """The terms c_k step^k, from `vector` at k = first on, where gaps[j] is the distance to pole j.
 
         Formula: (k+1) gaps[j] c_(k+1),j = ((A - k) c_k)_j, plus source[j] when k = 0.
         Both `gaps` and `step` may carry any common factor, so callers can make them short integers.
         """
         rows = [tuple(map(arb, row)) for row in self.rows]
-        for k in count():
+        for k in count(first):
             yield vector
             checkpoint()
             padded = [0, *vector, 0]

@@ -20,7 +20,7 @@ from exactref.components.shape import Shape, Side
 
 
 class Contour(NamedTuple):
-    """The nodes h = centre + i k step for |k| <= count, in a strip of half-width `margin` without poles.
+    """The nodes h = centre + i k step for |k| <= reach, in a strip of half-width `margin` without poles.
 
     About `loss` bits cancel in their sum.
     """
@@ -28,7 +28,7 @@ class Contour(NamedTuple):
     centre: fmpq
     margin: fmpq
     step: fmpq
-    count: float
+    reach: float
     loss: float
 
 
@@ -63,12 +63,12 @@ def plan_contour(shape: Shape, w: fmpq, orders: int, bits: float) -> Contour | N
             bits + 24 + orders * max(log2(_width(shape, centre) / (saddle + shape.n + 1)), 0) + max(loss, 0)
         )
         step = margin * arb(2 * math.pi / ((goal + max(left, right, loss) - loss) * math.log(2))).fmpq()
-        reach = math.sqrt(math.expm1(min(2 * goal * math.log(2) / decay, 600)))
-        return Contour(centre, margin, step, reach * rough(_width(shape, centre) / step) + 1, max(loss, 0))
+        height = math.sqrt(math.expm1(min(2 * goal * math.log(2) / decay, 600)))
+        return Contour(centre, margin, step, height * rough(_width(shape, centre) / step) + 1, max(loss, 0))
 
     # Next to the poles of A the strip is narrow, and a line further right needs fewer nodes.
     wider = [nodes(margin * 6 * k, margin * 5 * k) for k in (1, 6) if first < 9 * spread]
-    return min([nodes(centre, margin), *wider], key=lambda contour: contour.count * (bits + contour.loss))
+    return min([nodes(centre, margin), *wider], key=lambda contour: contour.reach * (bits + contour.loss))
 
 
 def _gamma_ratio(shape: Shape, z: acb) -> acb:
@@ -93,9 +93,9 @@ def _errors(shape: Shape, w: fmpq, contour: Contour, orders: int) -> list[arb]:
         at most those of the strip's two edges over exp(2 pi margin / step) - 1. The nodes left out add less
         than the integral beyond the last one.
     """
-    centre, margin, step, count, _ = contour
+    centre, margin, step, reach, _ = contour
     aliasing = 1 / (2 * arb.pi() * margin / step).expm1()
-    last = 1 + (int(count) * step / _width(shape, centre)) ** 2
+    last = 1 + (int(reach) * step / _width(shape, centre)) ** 2
     cut = power(last, 1 - (shape.s * shape.a - max(orders - 1, 0)) / 2)
     errors = [arb(0)] * (orders + 1)
     for c, share in ((centre - margin, aliasing), (centre + margin, aliasing), (centre, cut)):
@@ -108,10 +108,10 @@ def _errors(shape: Shape, w: fmpq, contour: Contour, orders: int) -> list[arb]:
 
 def by_contour(shape: Shape, w: fmpq, side: Side, contour: Contour, orders: int) -> tuple[arb, list[arb]]:
     """As `wilks_null.wilks_jet`."""
-    centre, _, step, count, loss = contour
+    centre, _, step, reach, loss = contour
     with extra_bits(loss + shape.s + orders + log2(shape.s * (shape.nu + abs(centre) + 1)) + 32):
         log_w, totals = arb(w).log(), [arb(0)] * (orders + 1)
-        for k in range(int(count) + 1):
+        for k in range(int(reach) + 1):
             checkpoint()
             h = acb(arb(centre), arb(k * step))
             z = h + (shape.n + 1)

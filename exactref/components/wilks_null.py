@@ -204,8 +204,8 @@ def wilks_jet(shape: Shape, w: fmpq, side: Side, orders: int) -> tuple[arb, list
     seconds = min(by_residues, by_mixture)
     contour = plan_contour(shape, w, orders, ctx.prec) if seconds > 0.01 else None
     each = (400 + 15 * shape.s + 5 * orders) * operation_seconds(ctx.prec)
-    if contour is not None and contour.count * each < seconds:
-        afford("Wilks's criterion", seconds=contour.count * each)
+    if contour is not None and contour.reach * each < seconds:
+        afford("Wilks's criterion", seconds=contour.reach * each)
         return by_contour(shape, w, side, contour, orders)
     afford("Wilks's criterion", seconds=seconds)
     if by_residues < by_mixture:
