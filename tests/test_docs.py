@@ -54,7 +54,8 @@ def test_the_examples_give_what_they_show(page, tmp_path, monkeypatch):
 
 def anchors(page):
     headings = re.findall(r"^#+ (.+)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {f"{name}-{names[:i].count(name)}".removesuffix("-0") for i, name in enumerate(names)}
 
 
 def test_every_link_leads_somewhere():

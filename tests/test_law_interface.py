@@ -116,6 +116,7 @@ def test_a_bad_request_is_refused_by_name(call, message):
     [
         lambda: xr.Roy(p=20, df_h=25, df_e=99, omega=[9] * 20).power("0.05"),
         lambda: xr.Roy(p=1000, df_h=1000, df_e=2000, omega=[1] * 1000).power("0.05"),
+        lambda: xr.Roy(p=1000, df_h=1000, df_e=2000).critical("0.05"),
         lambda: xr.Root(index=500, p=1000, df_h=1000, df_e=2000).cdf("0.3"),
         lambda: xr.Pillai(p=1000, df_h=1000, df_e=2000).cdf(333),
         lambda: xr.HotellingLawley(p=1000, df_h=1000, df_e=2000).cdf(1000),
@@ -130,7 +131,7 @@ def test_a_bad_request_is_refused_by_name(call, message):
     ],
 )
 def test_a_hopeless_request_is_refused_from_an_estimate(call):
-    with pytest.raises(xr.BudgetError, match=r"needs .* past the limit of .*--max-"):
+    with xr.limits(seconds=100), pytest.raises(xr.BudgetError, match=r"needs .* past the limit of .*--max-"):
         call()
 
 

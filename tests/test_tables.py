@@ -235,3 +235,13 @@ def test_a_write_keeps_the_link_and_the_mode(tmp_path):
         stream.write("é\r\n")
     assert (path.read_bytes(), path.stat().st_mode & 0o777) == ("é\r\n".encode(), 0o640)
     assert link.is_symlink()
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/fd"), reason="no /dev/fd")
+def test_an_open_descriptor_keeps_what_it_holds(tmp_path):
+    with (tmp_path / "log").open("w") as log:
+        print("before", file=log, flush=True)
+        with atomic_text(f"/dev/fd/{log.fileno()}") as stream:
+            stream.write("table\n")
+        print("after", file=log)
+    assert (tmp_path / "log").read_text() == "before\ntable\nafter\n"

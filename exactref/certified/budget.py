@@ -28,6 +28,7 @@ class Limits:
 _DEFAULT = Limits()
 _limits: ContextVar[Limits] = ContextVar("limits", default=_DEFAULT)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_repeats: ContextVar[float] = ContextVar("repeats", default=1)
 
 
 def current_limits() -> Limits:
@@ -78,11 +79,21 @@ def afford(
     for limit, estimate, need in (
         ("degree", degree, "degree {:.3g} or more"),
         ("bits", bits, "about {:.3g} bits of working precision"),
-        ("seconds", seconds, "an estimated {:.3g} seconds"),
+        ("seconds", seconds * _repeats.get(), "an estimated {:.3g} seconds"),
         ("megabytes", megabytes, "an estimated {:.3g} megabytes"),
     ):
         if not estimate <= getattr(allowed, limit):
             raise exceeded(limit, f"{what} needs {need.format(min(estimate, 1e300))}")
+
+
+@contextmanager
+def repeated(times: float) -> Iterator[None]:
+    """Count each estimate of time in the block this many times, as a search that repeats the work must."""
+    token = _repeats.set(times)
+    try:
+        yield
+    finally:
+        _repeats.reset(token)
 
 
 def operation_seconds(bits: float) -> float:

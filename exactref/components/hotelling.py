@@ -14,12 +14,11 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import extra_bits, log2, rough
-from exactref.certified.budget import afford
+from exactref.certified.budget import afford, operation_seconds
 from exactref.components.hotelling_infinity import from_infinity, infinity_cost
 from exactref.components.shape import Shape, Side
 from exactref.components.trace_system import TraceSystem, tail_bits, walk, walk_cost
 
-_NAME = "the Hotelling-Lawley trace"
 _Found: TypeAlias = tuple[arb, arb, Iterator[list[arb]]]
 """Both tails, and the Taylor terms of F from the first derivative on."""
 
@@ -45,25 +44,39 @@ def _tail_bits(shape: Shape, u: fmpq) -> float:
 
 
 def _by_steps(system: TraceSystem, u: fmpq) -> _Found:
-    loss, terms = walk_cost(system, _path(u), ctx.prec)
-    afford(_NAME, seconds=terms * system.s * (2e-6 + 4e-10 * (ctx.prec + loss)))
     taylor = system.taylor(walk(system, _path(u), ctx.prec), *system.gaps(u, u))
     lower = sum(next(taylor), arb(0))
     return lower, 1 - lower, taylor
 
 
 def _by_series(system: TraceSystem, u: fmpq) -> _Found:
-    operations, loss = infinity_cost(system.shape, u, ctx.prec)
-    afford(_NAME, seconds=operations * (3e-7 + 2e-10 * (ctx.prec + loss)))
     upper, slope = from_infinity(system.shape, u, ctx.prec)
     return 1 - upper, upper, system.taylor(slope, *system.gaps(u, u), first=1)
 
 
+def _steps_seconds(system: TraceSystem, u: fmpq, bits: float) -> float:
+    if u > 1000 * system.s:
+        return math.inf
+    loss, terms = walk_cost(system, _path(u), bits)
+    return terms * system.s * (2e-6 + 4e-10 * (bits + loss))
+
+
+def _series_seconds(shape: Shape, u: fmpq, bits: float) -> float:
+    if u < 5 * shape.s + 3:
+        return math.inf
+    operations, loss = infinity_cost(shape, u, bits)
+    return operations * (3e-7 + 2e-10 * (bits + loss)) + 3000 * shape.s * operation_seconds(bits + loss)
+
+
 def hotelling_jet(shape: Shape, u: fmpq, side: Side, length: int) -> list[arb]:
     """The first `length` Taylor coefficients in h of a tail at u (1 + h); of the cdf for `Side.DENSITY`."""
-    far = u >= 8 * (2 * shape.s + 1)
-    with extra_bits(8 if side is Side.LOW or far else 8 + _tail_bits(shape, u)):
-        lower, upper, taylor = (_by_series if far else _by_steps)(TraceSystem(shape, -1), u)
-        with extra_bits(log2(u) + 2 * shape.s):
-            slopes = [sum(term, arb(0)) for term in islice(taylor, length - 1)]
+    system, rare = TraceSystem(shape, -1), 8 if side is Side.LOW else 8 + _tail_bits(shape, u)
+    cancelled = 8 + (max(log2(u), 0) if length > 1 else 0)
+    by_steps = _steps_seconds(system, u, ctx.prec + rare)
+    by_series = _series_seconds(shape, u, ctx.prec + cancelled)
+    afford("the Hotelling-Lawley trace", seconds=min(by_steps, by_series))
+    route, spare = (_by_series, cancelled) if by_series < by_steps else (_by_steps, rare)
+    with extra_bits(spare):
+        lower, upper, taylor = route(system, u)
+        slopes = [sum(term, arb(0)) for term in islice(taylor, length - 1)]
         return [upper, *(-x for x in slopes)] if side is Side.HIGH else [lower, *slopes]

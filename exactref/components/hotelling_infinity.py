@@ -26,7 +26,9 @@ def _share(shape: Shape, i: int) -> arb:
     Formula: for -i < n < 1 - i that term dominates. The i large roots then give a Laguerre integral with
         the exponent -(n + i), and the others Selberg's with n + i for n. Both sides are meromorphic in n.
     """
-    total = (Shape(shape.s - i, shape.m, shape.n + i).log_volume() - shape.log_volume()).exp() * (-1) ** i
+    total: arb = (Shape(shape.s - i, shape.m, shape.n + i).log_volume() - shape.log_volume()).exp() * (
+        -1
+    ) ** i
     for j in range(i):
         total *= arb(-shape.n - fmpq(i + j - 1, 2)).gamma() * arb(fmpq(j + 1, 2)).gamma() / arb.pi().sqrt()
     return total * arb(1 - i * (shape.n + fmpq(i - 1, 2))).rgamma()
@@ -63,19 +65,22 @@ def _solution(shape: Shape, first: int, u: fmpq, goal: arb) -> tuple[arb, list[a
 
 
 def _nudge_bits(shape: Shape, u: fmpq, bits: float) -> int:
-    return math.ceil(bits + log2(u) + 2 * shape.s + log2(shape.s * (shape.nu + 1) / (shape.n + 1)) + 16)
+    return math.ceil(
+        bits + log2(arb(u).log()) + 2 * shape.s + log2(shape.s * (shape.nu + 1) / (shape.n + 1)) + 16
+    )
 
 
 def infinity_cost(shape: Shape, u: fmpq, bits: float) -> Cost:
     """An estimate for `from_infinity`."""
-    s, nudge, decay = shape.s, _nudge_bits(shape, u, bits), log2(u / (4 * shape.s))
+    s, nudge, decay = shape.s, _nudge_bits(shape, u, bits), max(log2(u / shape.s**2), 0)
     poles = max((i - 1) * (nudge - rough(shape.n + fmpq(i, 2)) * decay) for i in range(1, s + 1))
-    loss = 2 * nudge - bits + poles + 3 * rough(s * shape.nu * (s + shape.a) / u) + 8 * s
-    return Cost(6 * s * s * (1.5 * rough(s * shape.nu) + (bits + loss) / log2(u / s)), loss)
+    loss = 2 * nudge - bits + poles + 14 * s + 3 * rough(s * s * shape.nu / u)
+    terms = max(rough(s * shape.nu * u / (u - 4 * s - 2)), (bits + poles) / log2(u / s))
+    return Cost(6 * s * s * terms, loss)
 
 
 def from_infinity(shape: Shape, u: fmpq, bits: float) -> tuple[arb, list[arb]]:
-    """P(U > u) and the vector u F'(u), to about `bits` bits. For u >= 8 (2s + 1).
+    """P(U > u) and the vector u F'(u), to about `bits` bits. For u > 4s + 2.
 
     Bound: raising n by d multiplies the unnormalised density by W^d. Each entry of E' integrates a function
         of one sign over U = u, where (1 + u/s)^-s <= W <= 1. For the tail, Hoelder's inequality with the

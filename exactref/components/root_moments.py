@@ -54,8 +54,8 @@ def _relative_error(size: fmpq, step: float) -> arb:
         at most M = cos(t)^-size times the moment, and the rule errs by at most 2M / (exp(2 pi t/step) - 1).
     """
     angle = arb(min(_log_error(rough(size), step)[0], 1.57))
-    growth: arb = (angle.cos().log() * -size).exp()
-    return 2 * growth / (2 * arb.pi() * angle / step).expm1()
+    error: arb = 2 * (angle.cos().log() * -size).exp() / (2 * arb.pi() * angle / step).expm1()
+    return error
 
 
 def _far_tail(shape: Shape, index: int) -> arb:

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, ClassVar, NamedTuple, Self
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from exactref.algebra.partitions import Partition, layer
 from exactref.certified.balls import log2, precision
@@ -26,12 +26,14 @@ from exactref.distributions.parameters import Numbers, checked_model, degrees_fr
 from exactref.mixture.model import Model
 from exactref.mixture.poisson import beta_tail
 from exactref.mixture.poisson_families import Point
-from exactref.mixture.summation import Summand, mixture_rows, mixture_value
+from exactref.mixture.summation import Summand, afford_mixture, mixture_rows, mixture_value
 from exactref.mixture.tails import EventSummand, SmallestRootAtZero
 from exactref.mixture.weights import common_factor, weight_layers, weight_operations
 
 ONE = fmpq(1)
 _POISSON_FROM = 200
+_QUICK_SEARCH = 3
+"""With more roots, a hopeless power is refused before its critical value is sought."""
 
 
 class Weights(NamedTuple):
@@ -208,6 +210,14 @@ class Criterion(Law):
             a, b, high = self._shape.a, self._shape.b, upper == self._rejects_above
             return beta_tail(Point.between(roots[0], roots[-1]), a, b, model.shift[0], high, effort)
         return mixture_value(model, summand, ONE, effort)
+
+    def _critical_span(self, alpha: fmpq, effort: Effort) -> Span:
+        if self._shape.s > _QUICK_SEARCH and self._model.parts:
+            # The series is no shorter at the critical value than at the centre of the null law.
+            odds = arb(self._null()._guess()[0]).exp().mid().fmpq()
+            centre = odds if self._top is None else self._top * odds / (1 + odds)
+            afford_mixture(*self._sum("sf", (centre,))[:2], effort)
+        return super()._critical_span(alpha, effort)
 
     def _exact_tail(self, x: fmpq, upper: bool) -> fmpq | None:
         scale = self._scale(None)

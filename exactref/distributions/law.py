@@ -12,6 +12,7 @@ from flint import arb, fmpq
 from exactref.certified.budget import afford
 from exactref.certified.cache import bounded_cache
 from exactref.certified.driver import (
+    ANY,
     NONNEGATIVE,
     PROBABILITY,
     Effort,
@@ -254,12 +255,13 @@ class Law(ABC):
         stop = size - integer(digits, "digits", 1, 10**18) * 3.3220
 
         def kernel(effort: Effort) -> list[RawRow]:
-            span = self._critical_span(argument, effort) if quantity == "power" else (argument,)
+            # A series of fixed degree is affordable even where the power itself is not.
+            span = self._null()._critical_span(argument, effort) if quantity == "power" else (argument,)
             name = quantity if quantity != "power" else "sf" if self._rejects_above else "cdf"
             effort.size = stop + effort.bits
             return self._rows(name, span, last, free, effort)
 
-        return certify_series(kernel, digits, "series")
+        return certify_series(kernel, digits, "series", ANY if quantity in ("pdf", "moment") else PROBABILITY)
 
 
 def _size(value: Certified) -> float:

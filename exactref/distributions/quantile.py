@@ -10,6 +10,7 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import log2, precision
+from exactref.certified.budget import repeated
 from exactref.certified.driver import Effort, Enclosure, enclose
 from exactref.certified.errors import BudgetError
 
@@ -19,6 +20,7 @@ MAX_LOG_QUANTILE = 5_000_000
 """A quantile must lie between exp(-this) and exp(this), and as far from a finite upper end."""
 
 _COARSE_BITS = 24
+_FULL_EVALUATIONS = 4
 
 
 class _Search:
@@ -130,7 +132,7 @@ def bracket(
         Interpolation and bisection only choose where to look.
     """
     steep = -math.floor(math.log2(guess[1]))
-    with precision(working := 2 * bits + 128 + max(steep, 0)):
+    with precision(working := 2 * bits + 128 + max(steep, 0)), repeated(_FULL_EVALUATIONS):
         search = _Search(tail, q, upper, top, bits, working)
         distance = math.sqrt(min(-float(search.target), 50))
         start = guess[0] + (1 if search.upper else -1) * distance * guess[1]

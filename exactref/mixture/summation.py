@@ -166,6 +166,11 @@ def mixture_value(model: Model, summand: Summand, factor: fmpq, effort: Effort) 
     return Enclosure(so_far + rest, method, degree, rest.rad().min(tolerance), log2(so_far.abs_lower()))
 
 
+def afford_mixture(model: Model, summand: Summand, effort: Effort) -> None:
+    """Refuse now a probability that `mixture_value` would refuse."""
+    _Sum(model, summand, fmpq(1), False).degree_for(lambda rest: not rest.rad() > effort.tolerance)
+
+
 def mixture_rows(
     model: Model, summand: Summand, factor: fmpq, degree: int | None, effort: Effort
 ) -> list[RawRow]:

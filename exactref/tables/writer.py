@@ -46,17 +46,27 @@ class CsvWriter:
             self.writerow(cells)
 
 
+def _descriptor(path: str | os.PathLike[str]) -> int | None:
+    name = os.path.abspath(path)
+    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,6})", name):
+        return int(numbered[1])
+    return {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
 @contextmanager
 def atomic_bytes(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose bytes replace the file when the block ends well; otherwise the file is untouched.
 
-    A link is followed and a file's permissions are kept. A device or pipe is written directly.
+    A link is followed and a file's permissions are kept. A device or pipe is written directly, and so
+    is an open descriptor such as /dev/stdout, after what it already holds.
     """
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name[:50]}.{os.urandom(6).hex()}.tmp"
-    direct = os.path.exists(path) and not os.path.isfile(path)
+    descriptor = _descriptor(path)
+    direct = descriptor is not None or (os.path.exists(path) and not os.path.isfile(path))
     try:
-        stream = open(path, "wb") if direct else open(draft, "xb")  # noqa: SIM115
+        where = draft if not direct else path if descriptor is None else os.dup(descriptor)
+        stream = open(where, "wb" if direct else "xb")  # noqa: SIM115
     except OSError as error:
         raise DomainError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
     if direct:
