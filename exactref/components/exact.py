@@ -17,7 +17,8 @@ from exactref.components.trace_system import TraceSystem
 def has_short_cdf(shape: Shape, x: fmpq) -> bool:
     """Whether m and n are whole, and the polynomial's value at x is short enough to be worth forming."""
     whole = shape.m.q == 1 and shape.n.q == 1
-    return whole and shape.s**3 * (shape.m + shape.n + shape.s) * x.height_bits() <= 5_000_000
+    bits = shape.s * (shape.m + shape.n + shape.s) * x.height_bits()
+    return whole and bits <= 600_000 and shape.s**2 * bits <= 5_000_000
 
 
 def has_short_pillai_cdf(shape: Shape, v: fmpq) -> bool:
