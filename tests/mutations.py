@@ -14,6 +14,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 LAWS = "tests/test_remainders.py"
+POISSON = "tests/test_noncentral_bounds.py"
+PFQ = "tests/test_hypergeometric_series.py"
+CLASSICAL = "tests/test_classical.py"
 
 # The file, the test file that must notice, and pairs of (text, its replacement).
 DELETIONS = [
@@ -122,6 +125,60 @@ DELETIONS = [
             ("bound = cut.beyond * arb(top)", "bound = 0 * arb(top)"),
             ("cut.beyond * smaller(arb(1), first)", "arb(0)"),
             ("Envelope(first, base, -self.order, parts)", "Envelope(0 * first, base, -self.order, parts)"),
+        ],
+    ),
+    (
+        "mixture/poisson.py",
+        POISSON,
+        [
+            ("rest = last_weight * closing[1]", "rest = 0 * closing[1]"),
+            ("rest += first_weight *", "rest += 0 *"),
+            ("total + rest.union(arb(0))", "total"),
+            ("1 - bound.union(arb(0))", "arb(1)"),
+            (
+                "bound = following * values[k + 1] * (1 + _geometric(ratio))",
+                "bound = following * values[k + 1]",
+            ),
+        ],
+    ),
+    (
+        "mixture/poisson_families.py",
+        POISSON,
+        [
+            ("plus_minus(near.rad() * kernel / (x * rest))", "0"),
+            ("if self.b >= 1 else arb(self.at.x)", ""),
+            ("(self.a + k) / (self.a + self.b)", "fmpq(1)"),
+        ],
+    ),
+    (
+        "designs/edgeworth_sums.py",
+        "tests/test_edgeworth.py",
+        [("old.error_bound + abs(c) * new.error_bound", "old.error_bound")],
+    ),
+    ("algebra/hypergeometric.py", PFQ, [("total + plus_minus(rest)", "total")]),
+    (
+        "algebra/remainder.py",
+        PFQ,
+        [("+ kept(1) * others", ""), ("_tails(terms, term / gap)", "_tails(terms, arb(0))")],
+    ),
+    (
+        "classical/meijer.py",
+        CLASSICAL,
+        [
+            (" + _beta_density(w, first, total + count).union(arb(0))", ""),
+            ("bound = cut.beyond * self.shape.b", "bound = arb(0) * self.shape.b"),
+        ],
+    ),
+    ("classical/joint.py", CLASSICAL, [("cut.signed_range(cut.under(envelope))", "arb(0)")]),
+    ("classical/two_root_sums.py", CLASSICAL, [("cut.signed_range(cut.beyond)", "arb(0)")]),
+    (
+        "classical/exponential.py",
+        CLASSICAL,
+        [
+            ("plus_minus(taylor_error(", "0 * (taylor_error("),
+            ("bound = cut.beyond * largest_value", "bound = 0 * largest_value"),
+            ("taylor, rest * start", "taylor, 0 * start"),
+            ("signed_range(cut.beyond * largest_value", "signed_range(0 * largest_value"),
         ],
     ),
     (
