@@ -126,12 +126,17 @@ def test_a_bad_request_is_refused_by_name(call, message):
         lambda: xr.Pillai(p=4, df_h=5, df_e=9, omega=[1, 2, 3, 4]).cdf(2, 10_000),
         lambda: xr.HotellingLawley(p=50, df_h=50, df_e=5000).moment(500),
         lambda: xr.Roy(p=3, df_h=5, df_e=9).moment(1, 10_000),
+        lambda: xr.Roy(**DESIGN, rho2=[1 - F(1, 10**400)]).pdf("0.5"),
+        lambda: xr.HotellingLawley(p=2, df_h=3, df_e=1 + F(1, 10**400)).ppf("0.5"),
         lambda: example().series("cdf", "0.5", 10**5),
         lambda: example().weights(10**4),
     ],
 )
 def test_a_hopeless_request_is_refused_from_an_estimate(call):
-    with xr.limits(seconds=100), pytest.raises(xr.BudgetError, match=r"needs .* past the limit of .*--max-"):
+    with (
+        xr.limits(seconds=100),
+        pytest.raises(xr.BudgetError, match=r"needs .* past the limit of .*--max-|cannot be raised"),
+    ):
         call()
 
 

@@ -14,7 +14,10 @@ from contextlib import AbstractContextManager, contextmanager
 
 from flint import arb, ctx, fmpq
 
-from exactref.certified.budget import afford
+from exactref.certified.budget import afford, current_limits
+
+BOUND_BITS = 64
+"""The precision of an error bound, which needs few digits whatever the value needs."""
 
 _LOCK = threading.RLock()
 
@@ -22,7 +25,9 @@ _LOCK = threading.RLock()
 @contextmanager
 def precision(bits: float, *, cap: int | None = None) -> Iterator[None]:
     """Work at `bits` bits, and keep `cap` terms of an `arb_series`; restore both afterwards."""
-    afford("the computation", bits=bits)
+    if bits > 20_000 or bits > current_limits().bits:
+        # About what one gamma function costs, and it cannot be interrupted.
+        afford("the computation", bits=bits, seconds=math.pow(min(bits, 1e15) / 70_000, 2.2))
     with _LOCK:
         saved = ctx.prec, ctx.cap
         try:

@@ -9,7 +9,7 @@ import math
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import log2, rough, smaller
+from exactref.certified.balls import BOUND_BITS, log2, precision, rough, smaller
 from exactref.components.envelope import Envelope, log_rising
 from exactref.components.shape import Shape
 
@@ -40,8 +40,9 @@ def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
     k = degree + 1
     if floor == 0 or (h := _saddle(shape, floor, k) - shape.n - 1) <= 0:
         return arb(1)
-    total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
-    return smaller(arb(1), (total - h * arb(floor).log()).exp())
+    with precision(BOUND_BITS + log2(h + 1)):
+        total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
+        return smaller(arb(1), (total - h * arb(floor).log()).exp())
 
 
 def high_within(shape: Shape, cap: fmpq, degree: int, parts: int) -> arb:
@@ -52,5 +53,6 @@ def high_within(shape: Shape, cap: fmpq, degree: int, parts: int) -> arb:
     h, rows = shape.n + 1 - _saddle(shape, cap, degree), max(parts, 1)
     if h <= 0:
         return arb(1)
-    null = (log_wilks_moment(shape, -h) + h * arb(cap).log()).exp()
-    return smaller(arb(1), Envelope(null, shape.nu - h - fmpq(rows - 1, 2), h, rows).size(degree))
+    with precision(BOUND_BITS + log2(h + 1)):
+        null = (log_wilks_moment(shape, -h) + h * arb(cap).log()).exp()
+        return smaller(arb(1), Envelope(null, shape.nu - h - fmpq(rows - 1, 2), h, rows).size(degree))

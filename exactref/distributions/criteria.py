@@ -59,7 +59,7 @@ class HotellingLawley(_Overall):
         return HotellingEvent(self._shape, x / scale), 1 / scale
 
     def _null_guess(self, stretch: float) -> tuple[float, float]:
-        size, error = rough(self._shape.s * self._shape.a), rough(self._shape.n) + 1
+        size, error = rough(self._shape.s * self._shape.a), rough(self._shape.n + 1)
         spread = math.sqrt(1 / size + 1 / (error * min(self._shape.s, error + 1)))
         return math.log(size / error) + stretch, spread
 

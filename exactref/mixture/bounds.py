@@ -16,7 +16,7 @@ from collections.abc import Callable
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import extra_bits, log2, rough, smaller
+from exactref.certified.balls import BOUND_BITS, extra_bits, log2, precision, rough, smaller
 from exactref.components.envelope import Envelope
 from exactref.mixture.model import Model
 
@@ -108,12 +108,13 @@ def weight_beyond(model: Model, degree: int, growth: fmpq | int = 1) -> arb:
     if model.signed:
         least = min(least + (1 + least) * q / (2 * degree + 4), (least + edge) / 2)
     t = max(1 + arb(_best_excess(model, degree, least)).fmpq(), fmpq(growth))
-    bound = generating_bound(model, t) / arb(t) ** (degree + 1)
-    if model.signed:
-        z = (growth / t) ** 2
-        gap = 1 - z * fmpq(degree + 1 + q, degree + 2)
-        total = smaller(1 / arb(1 - z) ** q, arb(1 / gap) if gap > 0 else arb("inf"))
-        bound *= (arb.bin_uiui(degree + q, q - 1) * total).sqrt()
+    with precision(BOUND_BITS + (degree + q).bit_length()):
+        bound = generating_bound(model, t) / arb(t) ** (degree + 1)
+        if model.signed:
+            z = (growth / t) ** 2
+            gap = 1 - z * fmpq(degree + 1 + q, degree + 2)
+            total = smaller(1 / arb(1 - z) ** q, arb(1 / gap) if gap > 0 else arb("inf"))
+            bound *= (arb.bin_uiui(degree + q, q - 1) * total).sqrt()
     return bound if bound.is_finite() else arb("inf")
 
 
@@ -125,9 +126,11 @@ def enveloped_beyond(model: Model, degree: int, envelope: Envelope) -> arb:
     """
     first = touch = degree + 1
     allowed = 0.9 * convergence_margin(model)
+    if allowed < 1e-100:
+        return arb("inf")
     while not rough(envelope.ratio(touch) - 1) < allowed:
         touch += touch // 4 + 1
     ratio = envelope.ratio(touch)
-    with extra_bits(touch.bit_length()):
+    with precision(BOUND_BITS + touch.bit_length()):
         bound = envelope.size(touch) / arb(ratio) ** (touch - first) * weight_beyond(model, degree, ratio)
     return bound if bound.is_finite() else arb("inf")

@@ -15,9 +15,10 @@ from exactref.certified.balls import log2, plus_minus, precision, smaller
 from exactref.certified.budget import afford, operation_seconds
 from exactref.certified.cache import bounded_cache
 from exactref.certified.driver import Effort, Enclosure, RawRow
+from exactref.certified.errors import BudgetError
 from exactref.components.envelope import Envelope
 from exactref.components.shape import Cost, Layers
-from exactref.mixture.bounds import enveloped_beyond, weight_beyond
+from exactref.mixture.bounds import convergence_margin, enveloped_beyond, weight_beyond
 from exactref.mixture.model import Model
 from exactref.mixture.weights import common_factor, weight_layers, weight_loss, weight_operations
 
@@ -186,6 +187,8 @@ def mixture_rows(
     for k, (values, weight, unseen) in enumerate(total.weights(last)):
         weights.append(values)
         rows.append((weight, total.rest(k, unseen).abs_upper()))
+        if not rows[-1][1].is_finite() and convergence_margin(model) < 1e-90:
+            raise BudgetError("the weights of this series fall too slowly for any bound on its rest")
         if degree is None and rows[-1][1] <= tolerance:
             break
     return [RawRow(term, *row) for term, row in zip(total.terms(weights), rows, strict=True)]
