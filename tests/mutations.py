@@ -112,6 +112,9 @@ DELETIONS = [
         LAWS,
         [
             ("x.union(y)", "x"),
+            ("likelihood.size(cut.degree + 1)", "arb(0)"),
+            ("x + x * low", "x"),
+            ("min(x * high, low, key=arb.rad)", "0"),
             ("start = beta * size /", "start = 0 * size /"),
             ("cut.unseen - cut.signed_range(cut.beyond * beta)", "cut.unseen"),
             ("cut.beyond * (beta if", "0 * (beta if"),

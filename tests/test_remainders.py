@@ -57,6 +57,7 @@ SERIES = {
     "low side": (xr.Roy(p=2, df_h=3, df_e=9, omega=[1, 2]), "cdf", "0.5", None, 30),
     "high side": (xr.Pillai(p=3, df_h=3, df_e=9, rho2=["0.1"]), "sf", "1.2", None, 10),
     "Markov": (xr.HotellingLawley(p=2, df_h=3, df_e=30, omega=[40]), "cdf", "0.1", None, 1e7),
+    "ceiling": (xr.Roy(p=2, df_h=9, df_e=2, omega=["0.01"]), "cdf", "0.5", None, 100),
     "FKG": (SMALLEST(p=2, df_h=9, df_e=9, omega=[1]), "cdf", "1e-6", None, 10),
     "far tail": (xr.Roy(p=2, df_h=3, df_e=5, omega=[1]), "sf", "0.99999999", None, 300),
     "density": (xr.Wilks(p=3, df_h=3, df_e=9, omega=[2]), "pdf", "0.2", None, 300),
@@ -139,10 +140,14 @@ def test_the_density_at_zero_cut_early():
     holds(law._density(fmpq(0), Effort(10)).value, law.pdf("1e-40").lower, 10)
 
 
-def test_a_power_holds_across_the_bracket_of_its_critical_value():
-    law, ends = xr.Wilks(p=2, df_h=3, df_e=9, omega=[2]), (fmpq(300, 1000), fmpq(301, 1000))
+@pytest.mark.parametrize("upper", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "start"), [(xr.Wilks, 300), (xr.Roy, 900), (xr.Pillai, 999), (xr.Pillai, 1500)]
+)
+def test_a_power_holds_across_the_bracket_of_its_critical_value(kind, start, upper):
+    law, ends = kind(p=2, df_h=3, df_e=9, omega=[2]), (fmpq(start, 1000), fmpq(start + 1, 1000))
     for end in ends:
-        holds(law._tail(ends, False, Effort(100)).value, law.cdf(end).lower, 6)
+        holds(law._tail(ends, upper, Effort(100)).value, (law.sf if upper else law.cdf)(end).lower, 1)
 
 
 def test_a_quantiles_bracket_is_proved_at_both_ends():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import extra_bits, log2
+from exactref.certified.balls import BOUND_BITS, extra_bits, log2, precision
 from exactref.components.shape import Shape
 
 _ONE = fmpq(1)
@@ -37,10 +37,10 @@ class Envelope(NamedTuple):
     def size(self, k: int) -> arb:
         """Term k."""
         full, spare = divmod(k, self.rows)
-        total = (log_rising(self.base + self.gain, full) - log_rising(self.base, full)) * self.rows
-        with extra_bits(k.bit_length() + 8):
+        with precision(BOUND_BITS + k.bit_length() + log2(self.gain + 1)):
+            total = (log_rising(self.base + self.gain, full) - log_rising(self.base, full)) * self.rows
             total += arb(self.ratio(k) / self.shrink).log() * spare + arb(self.shrink).log() * k
-        return self.start * total.exp()
+            return self.start * total.exp()
 
 
 def likelihood_envelope(shape: Shape, null: arb, parts: int, ceiling: fmpq = _ONE) -> Envelope:

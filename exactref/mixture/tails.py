@@ -9,7 +9,7 @@ from typing import ClassVar
 from flint import arb, fmpq
 
 from exactref.algebra.partitions import box_products, count_up_to
-from exactref.certified.balls import smaller
+from exactref.certified.balls import plus_minus, smaller
 from exactref.components.envelope import Envelope, likelihood_envelope
 from exactref.components.events import Event
 from exactref.components.markov import low_beyond
@@ -28,29 +28,55 @@ class EventSummand(Summand):
     def method(self) -> str:
         return self.events[0].method
 
+    def _stretch(self) -> fmpq | None:
+        """A log t for which multiplying every l/(1-l) by t carries one end's event past the other's.
+
+        `Event.speed` is concave between its zeros, which are whole numbers, so it is least at an end.
+        """
+        first, last = self.events[0], self.events[-1]
+        speed, gap = min(first.speed(), last.speed()), abs(first.x - last.x)
+        return gap / speed if gap < speed and first.x.floor() == last.x.floor() else None
+
     def cost(self, degree: int, parts: int) -> Cost:
         operations, loss = self.events[0].cost(degree, parts)
-        return Cost(operations * len(self.events), loss)
+        return Cost(operations * (len(self.events) if self._stretch() is None else 1), loss)
 
     def layers(self, degree: int, parts: int) -> Layers:
-        """A component's probability is monotone in x, so its values at the two ends enclose the others."""
-        first, *others = (event.components(self.side, degree, parts) for event in self.events)
+        """The values at one end, widened to hold those at the other.
+
+        Bound: multiplying every l/(1-l) by t >= 1 multiplies the low side's probability by at most t^(sa+k),
+            and divides the high side's by at most t^(sb). Failing that, both ends are evaluated, as a
+            component's probability is monotone in x.
+        """
+        first, *others = self.events
+        found, shape = first.components(self.side, degree, parts), first.shape
         if not others:
-            return first
-        return [[x.union(y) for x, y in zip(*pair, strict=True)] for pair in zip(first, *others, strict=True)]
+            return found
+        if (stretch := self._stretch()) is None:
+            pairs = zip(found, others[0].components(self.side, degree, parts), strict=True)
+            return [[x.union(y) for x, y in zip(*pair, strict=True)] for pair in pairs]
+        low = plus_minus(arb(stretch * (shape.s * shape.a + degree)).expm1())
+        if self.side is Side.LOW:
+            return [[x + x * low for x in values] for values in found]
+        high = plus_minus(arb(stretch * shape.s * shape.b).expm1())
+        return [[x + min(x * high, low, key=arb.rad) for x in values] for values in found]
 
     def rest(self, cut: Cut) -> arb:
         """The narrower of two enclosures.
 
-        Bound: (1) Later components put at most beta on the low side. Beta is from `low_beyond`, and is also
-            at most the null probability: the null density of the ordered roots is totally positive and
-            phi_kappa increases, so the FKG inequality applies. The high side is the rest of `unseen`.
-            Multiplying every l/(1-l) by t >= 1 multiplies the low side's probability by at most t^(sa+k),
-            so the density is at most (sa + k) beta / speed.
+        Bound: (1) Later components put at most beta on the low side. Beta is from `low_beyond`, or from
+            `likelihood_envelope` once that falls. It is also at most the null probability: the null density
+            of the ordered roots is totally positive and phi_kappa increases, so the FKG inequality applies.
+            The high side is the rest of `unseen`. By the first fact in `layers`, the density is at most
+            (sa + k) beta / speed.
             (2) `likelihood_envelope`, which keeps the relative accuracy of a far tail.
         """
         shape, reaches = self.events[0].shape, [event.reach() for event in self.events]
         beta = low_beyond(shape, min(reach.floor for reach in reaches), cut.degree)
+        ceiling = max(reach.ceiling for reach in reaches)
+        likelihood = likelihood_envelope(shape, arb(1), cut.model.parts, ceiling)
+        if likelihood.ratio(cut.degree + 1) <= 1:
+            beta = smaller(beta, likelihood.size(cut.degree + 1))
         if self.side is Side.DENSITY:
             size = shape.s * shape.a
             start = beta * size / self.events[0].speed()
@@ -61,7 +87,7 @@ class EventSummand(Summand):
             found = cut.signed_range(cut.beyond * (beta if cut.null is None else smaller(beta, cut.null)))
         if cut.null is None:
             return found
-        ceiling = fmpq(1) if self.side is Side.HIGH else max(reach.ceiling for reach in reaches)
+        ceiling = fmpq(1) if self.side is Side.HIGH else ceiling
         other = cut.signed_range(cut.under(likelihood_envelope(shape, cut.null, cut.model.parts, ceiling)))
         return found if found.is_finite() and found.rad() <= other.rad() else other
 

@@ -14,7 +14,7 @@ def timed(law, quantity, x, digits=30):
 
 
 def pvalue(law, alpha="0.05"):
-    return timed(law, "pvalue", str(law.critical(alpha, 5)))
+    return timed(law, "pvalue", str(law.critical(alpha, 5 if alpha == "0.05" else 9)))
 
 
 def measurements():
