@@ -43,6 +43,7 @@ def test_a_float_is_its_binary_value():
 def test_lists_may_be_arrays_in_any_order():
     law = xr.Roy(p=np.int64(3), df_h=4.0, df_e="9", omega=np.array([2.0, 0, 1]), cov_ratios=(1, 1, 1))
     assert law == xr.Roy(p=3, df_h=4, df_e=9, omega=[1, 2])
+    assert law == xr.Roy(**{name: getattr(law, name) for name in (*DESIGN, "omega", "rho2", "cov_ratios")})
     assert (law.p, law.df_h, law.df_e, law.omega, law.rho2, law.cov_ratios) == (
         3,
         4,

@@ -6,7 +6,6 @@ import inspect
 import re
 from collections.abc import Callable
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -48,11 +47,11 @@ def _root(
     """
 
 
-def _load(name: str) -> Callable[..., Any] | None:
+def _load(name: str) -> Callable[..., Any]:
     if name in QUANTITIES:
         return quantity_command(name)
-    module = f"exactref.cli.{name.replace('-', '_')}"
-    return import_module(module).command if find_spec(module) else None
+    command: Callable[..., Any] = import_module(f"exactref.cli.{name.replace('-', '_')}").command
+    return command
 
 
 def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
@@ -136,8 +135,7 @@ def run(words: list[str]) -> int:
     words = words or ["--help"]
     panels = {name: panel for panel, names in _PANELS.items() for name in names}
     for name in [words[0]] if words[0] in panels else [] if words[0] == "--version" else panels:
-        if command := _load(name):
-            app.command(name, rich_help_panel=panels[name])(_with_shared_options(command))
+        app.command(name, rich_help_panel=panels[name])(_with_shared_options(_load(name)))
     group: Any = typer.main.get_command(app)
     if words[0] in group.commands:
         words = [words[0], *_keep_negative_numbers(group.commands[words[0]], words[1:])]

@@ -66,7 +66,7 @@ def _far_tail(shape: Shape, index: int) -> arb:
     """
     j = shape.s - index + 1
     volumes = Shape(j, fmpq(0), shape.n).log_volume() + Shape(shape.s - j, shape.m, shape.n).log_volume()
-    return (volumes - shape.log_volume()).exp() * 2**j
+    return (volumes - shape.log_volume()).exp() * (1 << j)
 
 
 class _Rule:

@@ -25,8 +25,11 @@ def _degrees(value: Number, name: str) -> fmpq:
     return df
 
 
-def _shift(values: Numbers, name: str, p: int) -> tuple[fmpq, ...]:
-    listed = () if values is None else rationals(values, name, p)
+def _listed(values: Numbers, name: str, p: int) -> tuple[fmpq, ...]:
+    return () if values is None else rationals(values, name, p)
+
+
+def _shift(listed: tuple[fmpq, ...], name: str) -> tuple[fmpq, ...]:
     for value in listed:
         if value < 0 or (name == "rho2" and value >= 1):
             allowed = "at least 0 and below 1" if name == "rho2" else "0 or more"
@@ -53,9 +56,10 @@ def checked_model(
         raise DomainError(f"df_h must be a whole number, or above p - 1 = {size - 1}; got {shown(df_h)}")
     if error <= size - 1:
         raise DomainError(f"df_e must be above p - 1 = {size - 1}; got {shown(df_e)}")
-    if omega is not None and rho2 is not None:
+    means, correlations = _listed(omega, "omega", size), _listed(rho2, "rho2", size)
+    if means and correlations:
         raise DomainError("omega and rho2 are different alternatives; give one of them, not both")
-    shifts = _shift(omega, "omega", size), _shift(rho2, "rho2", size)
+    shifts = _shift(means, "omega"), _shift(correlations, "rho2")
     model = Model(size, hypothesis / 2, (hypothesis + error) / 2, *shifts, _ratios(cov_ratios, size))
     if len(model.shift) > model.s:
         name = "omega" if model.omega else "rho2"
