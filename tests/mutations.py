@@ -27,6 +27,12 @@ DELETIONS = [
         LAWS,
         [
             ("return total.exp() * power(1 - delta", "return 0 * power(1 - delta"),
+            ("plus_minus(stray)\n\n", "0\n\n"),
+            (
+                "tau, terms)\n    return lead * (total + plus_minus(rest)) + plus_minus(stray)",
+                "tau, terms)\n    return lead * (total + plus_minus(rest))",
+            ),
+            ("return near + far *", "return near + 0 *"),
             ("near *= log_wilks_moment(others, -tilt).exp()", "near *= int(terms == 0)"),
         ],
     ),
@@ -36,6 +42,7 @@ DELETIONS = [
         [
             ("rest = plus_minus(norm(term))", "rest = arb(0)"),
             ("tail * undo_tail", "tail"),
+            ("slope + rest * (2 - e)", "slope"),
             ("* undo_slope for", "for"),
         ],
     ),

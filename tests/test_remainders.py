@@ -355,3 +355,19 @@ def test_the_rounding_of_the_trapezoid_rules_nodes(monkeypatch):
     monkeypatch.setattr(_Rule, "tails", rounded)
     with precision(200):
         holds(root_moments(shape(3, 0, 1), 1, 1, fmpq(1), False, 0, 0, 30)[0][0], F(1, 10), 6)
+
+
+@pytest.mark.parametrize(("route", "x"), [(far_tails.far_pillai, "3/2"), (far_tails.far_hotelling, 4)])
+def test_a_far_tail_allows_for_stray_roots(monkeypatch, route, x):
+    # The real bound on them is far below the main remainder, so a larger one stands in for it.
+    law = shape(3, 0, 200)
+    stray = route(law, fmpq(x), 40).mid() / 2**24
+    monkeypatch.setattr(far_tails, "high_within", lambda *arguments: stray)
+    main = route(law, fmpq(x), 20).rad()
+    monkeypatch.setattr(far_tails, "high_within", lambda *arguments: arb(0))
+    assert main - route(law, fmpq(x), 20).rad() > stray / 2
+
+
+def test_the_remainder_of_a_divergent_series_levels_off():
+    remainder = partial(far_tails._hotelling_remainder, shape(3, 0, 60), fmpq(1000), fmpq(1), fmpq(2, 7))
+    assert remainder(25) > remainder(20) / 2 > 0
