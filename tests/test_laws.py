@@ -230,6 +230,12 @@ def test_the_sizes_of_real_studies(kind, p):
     assert_narrow(x, 20)
 
 
+@pytest.mark.parametrize("n", ["-1/2", 0, 1, 2])
+def test_the_heavy_tail_of_u_is_that_of_its_largest_ratio(n):
+    u, roy = 10**200, xr.Roy.from_smn(3, "-1/2", n, ratio=True)
+    assert_encloses(xr.HotellingLawley.from_smn(3, "-1/2", n).sf(u), roy.sf(u, 40).lower, slack=1e-39)
+
+
 def test_many_error_df_approach_the_chi_square():
     with mp.workdps(30):
         expected = mp.gammainc(6, 10, mp.inf, True)

@@ -107,6 +107,8 @@ def _hotelling_series(shape: Shape, tau: fmpq, terms: int) -> arb:
 
 def far_hotelling(shape: Shape, u: fmpq, bits: float) -> arb | None:
     """P(U > u) to about `bits` bits, or None if the series cannot reach them. For s >= 2."""
+    if shape.n < 1:
+        return None
     widest = u / max(shape.s, 5)
     choices = [fmpq(2) ** (k * math.floor(log2(widest)) // 4) for k in range(4)] if widest > 1 else [widest]
     found = (_split_at(shape, u, eta, bits) for eta in dict.fromkeys(choices))
