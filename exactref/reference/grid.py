@@ -153,8 +153,10 @@ def _many_null() -> Iterator[Row]:
 
 
 def _hundred_responses() -> Iterator[Row]:
-    """p = 100 under the null: a hundred roots for the two extreme ones, and a few for every criterion."""
-    designs = [(name, df_h, df_e) for name in ("roy", "root:1") for df_h, df_e in ((200, 1000), (101, 161))]
+    """p = 100 under the null: a hundred roots for Wilks and the extreme ones, and a few for each criterion."""
+    designs = [
+        (name, df_h, df_e) for name in ("roy", "root:1", "wilks") for df_h, df_e in ((200, 1000), (101, 161))
+    ]
     designs += [
         (name, df_h, 300) for name in ("hotelling", "pillai", "wilks", "roy", "root:2") for df_h in (3, 6)
     ]
