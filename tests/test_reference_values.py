@@ -70,7 +70,7 @@ def test_every_law_model_and_quantity_is_covered(cases):
         many = [law for law in laws if min(law.p, law.df_h) >= 3]
         assert {1, 2, 3, 5, 10, 20, 100} <= {law.p for law in laws}
         assert max(law.p for law in many) == 100
-        most = {"hotelling": 20, "pillai": 20, "wilks": 50}.get(statistic, 100)
+        most = {"hotelling": 20, "pillai": 20}.get(statistic, 100)
         assert max(min(law.p, law.df_h) for law in many) == most
         assert {model_of(law) for law in many} == set(MODELS)
         for group in (many, [law for law in laws if law.p == 2]):

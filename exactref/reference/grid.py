@@ -153,7 +153,7 @@ def _many_null() -> Iterator[Row]:
 
 
 def _hundred_responses() -> Iterator[Row]:
-    """p = 100 under the null: a hundred roots for Wilks and the extreme ones, and a few for each criterion."""
+    """p = 100 under the null: a hundred roots for Wilks and the extreme ones, and a few for all."""
     designs = [
         (name, df_h, df_e) for name in ("roy", "root:1", "wilks") for df_h, df_e in ((200, 1000), (101, 161))
     ]
