@@ -151,18 +151,20 @@ def mixture_value(model: Model, summand: Summand, factor: fmpq, effort: Effort) 
     if model.parts == 0:
         afford("this law", seconds=summand.cost(0, 0).operations * operation_seconds(ctx.prec))
         return Enclosure(_layers(summand, 0, 0)[0][0] * factor, summand.method)
-    tolerance, with_null = effort.tolerance, effort.size < _SMALL
+    # Before the value's size is known, allow for a probability of a few percent.
+    tolerance, with_null = effort.tolerance / (1 if effort.size else 32), effort.size < _SMALL
     total = _Sum(model, summand, factor, with_null)
     if not with_null and not total.rest(0).is_finite():
         total = _Sum(model, summand, factor, True)
     last = total.degree_for(lambda rest: not rest.rad() > tolerance)
-    weights = []
+    weights, due = [], last // 2
     for degree, (values, _, unseen) in enumerate(total.weights(last)):
         weights.append(values)
-        if degree == last or (3 * degree >= last and degree == _on_grid(degree)):
+        if degree == last or (degree >= due and degree == _on_grid(degree)):
             rest = total.rest(degree, unseen)
             if rest.rad() <= tolerance:
                 break
+            due = degree + int(min(log2(rest.rad() / tolerance) / effort.bits, 1) * last / 2)
     so_far, method = sum(total.terms(weights), arb(0)), f"zonal series of {summand.method}"
     return Enclosure(so_far + rest, method, degree, rest.rad().min(tolerance), log2(so_far.abs_lower()))
 

@@ -69,7 +69,8 @@ def weight_loss(model: Model, degree: int) -> float:
     width = rough(model.p * model.a)
     mean = sum(map(rough, model.shift)) * (rough(model.nu) if model.rho2 else 1)
     per_degree = 2 + (spherical_loss(model.p) + max(map(rough, model.rho2), default=0)) * 0.6
-    return degree * (per_degree + math.log2(1 + width / (degree + 1))) + 3 * math.sqrt(degree * mean)
+    loss = degree * (per_degree + math.log2(1 + width / (degree + 1))) + 3 * math.sqrt(degree * mean)
+    return 8 + loss * (1 if model.signed else 0.65)
 
 
 def weight_operations(model: Model, degree: int) -> float:
