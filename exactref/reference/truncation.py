@@ -68,7 +68,11 @@ def _complement_rows(
     size = 0.0 if last is not None else log2(to_fmpq(getattr(law, quantity)(x, 3).lower)) - 1
 
     def kernel(effort: Effort) -> list[RawRow]:
-        span = law._null()._critical_span(checked_level(x), effort) if quantity == "power" else (rational(x, "x"),)
+        span = (
+            law._null()._critical_span(checked_level(x), effort)
+            if quantity == "power"
+            else (rational(x, "x"),)
+        )
         effort.size = size - digits * math.log2(10) + effort.bits
         rows = summed._rows("cdf" if upper else "sf", span, last, free, effort)
         return [row._replace(term=int(k == 0) - row.term) for k, row in enumerate(rows)]
