@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby, product
 
 from flint import fmpq, fmpq_poly
@@ -64,10 +64,14 @@ def _column_rules(k: int, p: int) -> list[_Rule]:
     return rules
 
 
+def elementary(x: Iterable[fmpq]) -> fmpq_poly:
+    """|I + tX|, whose coefficients are the elementary symmetric functions of the eigenvalues x."""
+    return math.prod((fmpq_poly([1, value]) for value in x), start=fmpq_poly([1]))
+
+
 def _by_columns(x: Sequence[fmpq], one: Scalar) -> Iterator[list[Scalar]]:
     """phi_kappa in len(x) variables. The other terms of each rule come later in the layer."""
-    coefficients = math.prod((fmpq_poly([1, value]) for value in x), start=fmpq_poly([1])).coeffs()
-    e = [one * value for value in coefficients]
+    e = [one * value for value in elementary(x).coeffs()]
     recent = deque([[one]], maxlen=len(x))
     for k in count(1):
         yield recent[-1]
@@ -122,8 +126,7 @@ def _row_rules(k: int, parts: int) -> list[_Rule]:
 
 def _by_rows(x: Sequence[fmpq], p: int, parts: int, one: Scalar) -> Iterator[list[Scalar]]:
     """phi_kappa for few rows in many variables, from |I - tX|^(-1/2) = sum Q_(k) t^k."""
-    polynomial = math.prod((fmpq_poly([1, -value]) for value in x), start=fmpq_poly([1]))
-    c = [one * value for value in polynomial.coeffs()]
+    c = [one * value for value in elementary(-value for value in x).coeffs()]
     duals = [[one]]
     scales = box_products(lambda content: 1 / (fmpq(p, 2) + content), parts, one)
     yield next(scales)

@@ -130,8 +130,7 @@ def _split_at(shape: Shape, u: fmpq, eta: fmpq, bits: float) -> arb | None:
     if not (first := log2(_hotelling_remainder(shape, u, eta, radius, 0))) < math.inf:
         return None
     terms = max(math.ceil((first + bits) / max(log2(radius / tau), 1e-9)), 1)
-    volumes = Shape(s - 1, shape.m, n + 1).log_volume() - shape.log_volume()
-    lead = volumes.exp() * power(tau, n + 1) / (n + 1)
+    lead = shape.share_of_rest(1) * power(tau, n + 1) / (n + 1)
     rest = _hotelling_remainder(shape, u, eta, radius, terms)
     stray = high_within(shape, 1 / ((1 + eta) * (1 + u - eta)), 0, 0)
     if terms > _MOST_TERMS or max(log2(rest), log2(stray / lead)) > 1 - bits:

@@ -17,7 +17,7 @@ from exactref.certified.balls import extra_bits, log2, rough
 from exactref.certified.budget import afford, operation_seconds
 from exactref.components.hotelling_infinity import from_infinity, infinity_cost
 from exactref.components.shape import Shape, Side
-from exactref.components.trace_system import TraceSystem, tail_bits, walk, walk_cost
+from exactref.components.trace_system import TraceSystem, tail_bits, walk, walk_seconds
 
 _Found: TypeAlias = tuple[arb, arb, Iterator[list[arb]]]
 """Both tails, and the Taylor terms of F from the first derivative on."""
@@ -38,8 +38,9 @@ def _tail_bits(shape: Shape, u: fmpq) -> float:
     bits = 1.03 * tail_bits(shape, math.log1p(rough(u)))
     if u * (shape.n + 1) < shape.s * shape.a:
         return bits
-    volumes = Shape(shape.s - 1, shape.m, shape.n + 1).log_volume() - shape.log_volume()
-    lead = log2(volumes.exp() / (shape.n + 1)) - rough(shape.n + 1) * math.log1p(rough(u)) / math.log(2)
+    lead = log2(shape.share_of_rest(1) / (shape.n + 1)) - rough(shape.n + 1) * math.log1p(
+        rough(u)
+    ) / math.log(2)
     return max(bits, -lead + rough((shape.s - 1) * shape.a) * log2(u / (1 + u)))
 
 
@@ -55,10 +56,7 @@ def _by_series(system: TraceSystem, u: fmpq) -> _Found:
 
 
 def _steps_seconds(system: TraceSystem, u: fmpq, bits: float) -> float:
-    if u > 1000 * system.s:
-        return math.inf
-    loss, terms = walk_cost(system, _path(u), bits)
-    return terms * system.s * (2e-6 + 4e-10 * (bits + loss))
+    return math.inf if u > 1000 * system.s else walk_seconds(system, _path(u), bits)
 
 
 def _series_seconds(shape: Shape, u: fmpq, bits: float) -> float:

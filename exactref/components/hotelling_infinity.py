@@ -26,9 +26,7 @@ def _share(shape: Shape, i: int) -> arb:
     Formula: for -i < n < 1 - i that term dominates. The i large roots then give a Laguerre integral with
         the exponent -(n + i), and the others Selberg's with n + i for n. Both sides are meromorphic in n.
     """
-    total: arb = (Shape(shape.s - i, shape.m, shape.n + i).log_volume() - shape.log_volume()).exp() * (
-        -1
-    ) ** i
+    total: arb = shape.share_of_rest(i) * (-1) ** i
     for j in range(i):
         total *= arb(-shape.n - fmpq(i + j - 1, 2)).gamma() * arb(fmpq(j + 1, 2)).gamma() / arb.pi().sqrt()
     return total * arb(1 - i * (shape.n + fmpq(i - 1, 2))).rgamma()

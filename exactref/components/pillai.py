@@ -15,7 +15,7 @@ from flint import acb, arb, ctx, fmpq
 from exactref.certified.balls import extra_bits, log2, rough
 from exactref.certified.budget import afford, operation_seconds
 from exactref.components.shape import Shape, Side
-from exactref.components.trace_system import TraceSystem, norm, tail_bits, walk, walk_cost, widened
+from exactref.components.trace_system import TraceSystem, norm, tail_bits, walk, walk_seconds, widened
 
 _NEAR_ONE = fmpq(15, 16)
 
@@ -144,8 +144,7 @@ def _event_vector(system: TraceSystem, v: fmpq, side: Side) -> list[arb]:
     if shape.s - v < v and shape.s - v <= _NEAR_ONE:
         return _event_vector(TraceSystem(shape.reflected(), 1), shape.s - v, side.opposite)[::-1]
     if v <= _NEAR_ONE:
-        loss, terms = walk_cost(system, _real_path(v), ctx.prec)
-        afford("Pillai's trace", seconds=terms * shape.s * (2e-6 + 4e-10 * (ctx.prec + loss)))
+        afford("Pillai's trace", seconds=walk_seconds(system, _real_path(v), ctx.prec))
         vector = walk(system, _real_path(v), ctx.prec)
     else:
         terms = _descent_terms(system, v, ctx.prec)

@@ -70,6 +70,10 @@ class Shape:
         count = self.s - index + 1
         return count * (self.n + fmpq(count + 1, 2))
 
+    def share_of_rest(self, large: int) -> arb:
+        """Selberg's integral over the other roots, when `large` of them are near 1, over that for all."""
+        return (Shape(self.s - large, self.m, self.n + large).log_volume() - self.log_volume()).exp()
+
     def log_volume(self) -> arb:
         """The logarithm of the unnormalised density's integral over ordered roots (Selberg's integral)."""
         with extra_bits(log2(self.s * (self.nu + 1)) + 8):

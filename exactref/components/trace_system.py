@@ -248,6 +248,12 @@ def walk_cost(system: TraceSystem, path: Sequence[fmpq], bits: float) -> tuple[f
     return loss, first_terms + len(losses) * (bits + loss / 2) + 2 * sum(losses)
 
 
+def walk_seconds(system: TraceSystem, path: Sequence[fmpq], bits: float) -> float:
+    """A rough time for `walk`."""
+    loss, terms = walk_cost(system, path, bits)
+    return terms * system.s * (2e-6 + 4e-10 * (bits + loss))
+
+
 def walk(system: TraceSystem, path: Sequence[fmpq], bits: float) -> list[arb]:
     """The vector F at the end of a real path, by the series at 0 and then Taylor steps in ball arithmetic."""
     loss, lead = walk_cost(system, path, bits)[0], max(log2(system.origin_factor(path[0])), 0)

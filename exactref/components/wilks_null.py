@@ -14,6 +14,7 @@ from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 from exactref.certified.balls import extra_bits, log2, plus_minus, precision, rough
 from exactref.certified.beta import beta_kernel, log_beta
 from exactref.certified.budget import afford, checkpoint, operation_seconds
+from exactref.components.envelope import log_rising
 from exactref.components.one_root import beta_run
 from exactref.components.segment import power
 from exactref.components.shape import Shape, Side
@@ -27,7 +28,7 @@ def _log_constant(shape: Shape) -> arb:
     """log of prod Gamma(b_i + a) / Gamma(b_i), with b_i = n + 1 + i/2."""
     with extra_bits(log2(shape.s * shape.nu + 1) + 16):
         starts = [shape.n + 1 + fmpq(i, 2) for i in range(shape.s)]
-        return sum((arb(b + shape.a).lgamma() - arb(b).lgamma() for b in starts), arb(0))
+        return sum((log_rising(b, shape.a) for b in starts), arb(0))
 
 
 def _residues(shape: Shape, w: fmpq, parity: int, orders: int, bits: int) -> list[arb]:

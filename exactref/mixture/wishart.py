@@ -11,11 +11,11 @@ import math
 from collections.abc import Sequence
 from itertools import islice
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from exactref.algebra.partitions import box_products, count_up_to
 from exactref.algebra.transform import binomial_transform
-from exactref.algebra.values import spherical_layers, spherical_operations
+from exactref.algebra.values import elementary, spherical_layers, spherical_operations
 from exactref.certified.budget import afford, checkpoint
 from exactref.components.moments import inverse_scales
 from exactref.components.shape import Shape
@@ -52,10 +52,6 @@ def pole_residues(model: Model, count: int) -> list[fmpq]:
     At n = 0 the largest ratio exceeds y with probability near the first of these over y. Likewise, 1/W is the
     sum of all the e_j, and exceeds y with probability near the sum of all s of these over y.
     """
-
-    def elementary(values: Sequence[fmpq]) -> fmpq_poly:
-        return math.prod((fmpq_poly([1, value]) for value in values), start=fmpq_poly([1]))
-
     ratios, shift = elementary(model.ratios), elementary(_mean_shift(model))
     means, scale, factor, found = [fmpq(1)], fmpq(1), fmpq(1), []
     for j in range(1, count + 1):
