@@ -61,6 +61,7 @@ DELETIONS = [
         "components/root_moments.py",
         LAWS,
         [
+            (".exp() * (1 << j)", ".exp() / 2**40"),
             ("value.union(arb(1))", "value"),
             ("rule.sweep_up() + rule.sweep_down()", "0 * rule.sweep_up() + rule.sweep_down()"),
             ("rule.sweep_up() + rule.sweep_down()", "rule.sweep_up() + 0 * rule.sweep_down()"),

@@ -27,7 +27,7 @@ from exactref.components import (
 )
 from exactref.components.events import WilksEvent
 from exactref.components.exact import exact_pillai_cdf
-from exactref.components.root_moments import _Rule, root_moments
+from exactref.components.root_moments import _far_tail, _Rule, root_moments
 from exactref.components.shape import Shape, Side
 from exactref.components.stretched import Of, stretched_moments
 from exactref.components.trace_system import TraceSystem
@@ -371,3 +371,12 @@ def test_a_far_tail_allows_for_stray_roots(monkeypatch, route, x):
 def test_the_remainder_of_a_divergent_series_levels_off():
     remainder = partial(far_tails._hotelling_remainder, shape(3, 0, 60), fmpq(1000), fmpq(1), fmpq(2, 7))
     assert remainder(25) > remainder(20) / 2 > 0
+
+
+@pytest.mark.parametrize("index", [1, 2, 3])
+@pytest.mark.parametrize("m", ["-1/2", 2])
+def test_selbergs_bound_on_a_ratios_tail(index, m):
+    law, y = shape(3, m, "1/2"), fmpq(1000)
+    bound = _far_tail(law, index) * segment.power(y, -law.top_order(index))
+    truth = pfaffian.root_tail(law, index, y / (1 + y), Side.HIGH)
+    assert truth < bound < 100 * truth
