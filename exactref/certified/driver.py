@@ -65,6 +65,7 @@ class Enclosure(NamedTuple):
     `cut` is the part of the radius that comes from `Effort.tolerance`, and so does not shrink
     with the working precision. `least` is a guess at log2 of a lower bound, for when the ball holds 0.
     `scale` is log2 of the size of what cancels, in a value that may be exactly 0.
+    `final` marks a ball around 0 that has cancelled so far that the kernel offers it as it stands.
     `routes.choose` fills in `method`.
     """
 
@@ -74,6 +75,7 @@ class Enclosure(NamedTuple):
     cut: arb | None = None
     least: float = -math.inf
     scale: float = 0.0
+    final: bool = False
 
 
 def naming_both(first: Enclosure, second: Enclosure) -> Enclosure:
@@ -141,7 +143,7 @@ def enclose(
                 if seen is not None:
                     seen.append(found)
                 narrow = log2(found.value.rad()) <= max(_least_size(found.value), floor) - effort.bits
-                if narrow or effort.decided_by(found.value):
+                if narrow or found.final or effort.decided_by(found.value):
                     return found
             _raise_effort(effort, found, floor)
 
@@ -186,8 +188,9 @@ def _certified(kernel: Kernel, within: Range, forced: Forced | None, digits: int
         try:
             for guard in _ROUNDING_GUARDS:
                 effort.bits = _bits(digits) + guard
-                value = to_certified(enclose(watched, effort, seen=seen), digits, within)
-                if value._agree(digits):
+                found = enclose(watched, effort, seen=seen)
+                value = to_certified(found, digits, within)
+                if found.final or value._agree(digits):
                     break
         except BudgetError as error:
             usable = [e for e in seen if abs(log2(e.value)) <= _MAX_BINARY_EXPONENT]

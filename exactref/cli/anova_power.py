@@ -1,11 +1,13 @@
 """`exactref anova-power`: the one-way F test under skewness and kurtosis."""
 
 import warnings
+from contextlib import nullcontext
 from typing import Annotated
 
 from exactref.certified.driver import exactly
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import to_fmpq
+from exactref.certified.route_forcing import forced_route, forcing, spelling
 from exactref.certified.value import Certified
 from exactref.cli.common import Digits, Json, split_list
 from exactref.cli.files import Out, Plot, study_files
@@ -15,6 +17,7 @@ from exactref.cli.series_report import DEFAULT_ACCURACY, Accuracy, AccuracyOptio
 from exactref.designs.edgeworth.anova import (
     CAVEAT,
     MAX_GROUPS,
+    ROUTE_KEYWORDS,
     SERIES_QUANTITIES,
     EdgeworthAnova,
     EdgeworthWarning,
@@ -60,17 +63,19 @@ def _design(
 
 
 def _values(
-    design: EdgeworthAnova, alpha: str, at: str | None, digits: int, route: str
+    design: EdgeworthAnova, alpha: str, at: str | None, digits: int, route: str | None
 ) -> dict[str, Certified]:
+    """A forced route gives the expansion's probabilities. The other values come by any route."""
+    any_route = forcing(None)
     values = {
         "power": design.power(alpha, digits, route=route),
         "size": design.size(alpha, digits, route=route),
-        "normal_power": design.normal.power(alpha, digits),
-        "critical": design.critical(alpha, digits),
+        "normal_power": any_route(design.normal.power)(alpha, digits),
+        "critical": any_route(design.critical)(alpha, digits),
         **design.terms(alpha, digits, route=route)._asdict(),
     }
     if at is not None:
-        values["pdf"] = design.pdf(at, digits)
+        values["pdf"] = any_route(design.pdf)(at, digits)
         values["cdf"] = design.cdf(at, digits, route=route)
         values["sf"] = design.sf(at, digits, route=route)
     return values
@@ -92,9 +97,6 @@ def command(
     skewness: Annotated[str, option("L3", "Standardised third cumulant.", _ERRORS)] = "0",
     kurtosis: Annotated[str, option("L4", "Excess kurtosis, 0 for the normal.", _ERRORS)] = "0",
     at: Annotated[Text, option("X", "Add the density and both tails of F at X.", _OUTPUT)] = None,
-    route: Annotated[
-        str, option("ROUTE", "poisson, or tang: a finite series for even error df.", _OUTPUT)
-    ] = "poisson",
     series: Annotated[
         Text, option("QUANTITY", f"Show the series of one of: {', '.join(SERIES_QUANTITIES)}.", _OUTPUT)
     ] = None,
@@ -108,7 +110,8 @@ def command(
 ) -> None:
     """Power and true size of the one-way F test when the errors have skewness or kurtosis.
 
-    The digits certify Srivastava's Edgeworth expansion, not the true power.
+    The digits certify Srivastava's Edgeworth expansion, not the true power. --route poisson and
+    --route tang are short for the Poisson mixture and Tang's finite series.
 
     \b
     exactref anova-power 0.05 --sizes 2,3,7 --effects 1.5,-0.5,0 --skewness 0.5 --kurtosis 1.5
@@ -120,7 +123,8 @@ def command(
     wanted = Accuracy(accuracy, relative)
     if series is None and (out or plot or wanted != Accuracy()):
         raise DomainError("--accuracy, --relative, --out and --plot describe a series, so they need --series")
-    if series is not None and route != "poisson":
+    route = forced_route()
+    if series is not None and route and spelling(route) not in ("poisson", "poissonmixture"):
         raise DomainError("--series shows the Poisson mixture, so it takes no other --route")
     if series is not None and (series in _AT_POINT) != (at is not None):
         raise DomainError(f"--series needs --at for {', '.join(_AT_POINT)}, and for no other quantity")
@@ -130,8 +134,11 @@ def command(
     law, report = design.normal, None
     title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
     with study_files(out, plot) as files, working("the Edgeworth expansion"):
-        values = _values(design, alpha, at, digits, route) if series is None else {}
-        if series is not None:
+        if series is None:
+            keyword = route if route in ROUTE_KEYWORDS else None
+            with forcing(None) if keyword else nullcontext():
+                values = _values(design, alpha, at, digits, keyword)
+        else:
             study = truncation_study(design, series, alpha if at is None else at, degree, digits)
             report = SeriesReport(f"{title}: series of {series}", series, study, wanted)
             report.write(files)

@@ -40,6 +40,20 @@ def test_phi_outside_the_limits_warns_and_answers(run, design):
     assert "Barton-Dennis" in err
 
 
+@pytest.mark.parametrize(
+    ("route", "at", "name"),
+    [
+        ("tang", 0, "Tang's finite series"),
+        ("poisson", 2, "Poisson mixture"),
+        ("contour-integral", 2, "contour integral"),
+    ],
+)
+def test_a_forced_route_gives_the_same_digits(run, route, at, name):
+    line = f"--sizes 3 --effects 2,0,0,0,0 --skewness 0.5 --kurtosis 1.5 --at {at} --digits 10 --json"
+    power = json.loads(run(f"{line} --route {route}")[1])["power"]
+    assert (power["value"], power["method"]) == ("0.5081531609", f"Edgeworth expansion by {name}")
+
+
 def test_series(run):
     rows = json.loads(run(f"{UNEQUAL} --series power --json")[1])["rows"]
     assert rows[-1]["partial_sum"]["value"][:30] == POWER[:30]
@@ -58,6 +72,7 @@ def test_series(run):
         ("--sizes 3,3 --degree 4", "needs --series"),
         ("--sizes 3,3 --series pdf", "needs --at"),
         ("--sizes 3,3 --series power --route tang", "--route"),
+        ("--sizes 3,3 --route other", "cannot serve"),
         ("2 --sizes 3,3", "alpha"),
     ],
 )

@@ -15,12 +15,23 @@ from exactref.certified.balls import nth_root
 from exactref.certified.driver import Effort, Enclosure, certify, checked_digits, exactly
 from exactref.certified.entries import elementwise
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import Number, integer, rational, rationals, shown, to_fmpq, to_fraction
+from exactref.certified.numbers import (
+    Number,
+    integer,
+    is_list,
+    rational,
+    rationals,
+    shown,
+    to_fmpq,
+    to_fraction,
+)
+from exactref.certified.route_forcing import forcing
+from exactref.certified.routes import accounted, only, serving
 from exactref.certified.value import Certified, SeriesRow, derived
 from exactref.designs.edgeworth import shape as edgeworth_shape
 from exactref.designs.edgeworth.operators import ONE, Groups, Operator, operators
-from exactref.designs.edgeworth.shifted_laws import across, raw_moment
-from exactref.designs.edgeworth.sums import ROUTES, Sum, density_at_zero
+from exactref.designs.edgeworth.shifted_laws import across, density_at_zero, raw_moment
+from exactref.designs.edgeworth.sums import Sum
 from exactref.distributions.arguments import METHOD, enclosed
 from exactref.distributions.law import checked_degree, checked_level
 from exactref.distributions.noncentral import NoncentralF
@@ -49,6 +60,10 @@ class EdgeworthTerms(NamedTuple):
 
 
 SERIES_QUANTITIES = ("power", "size", "cdf", "sf", "pdf", *EdgeworthTerms._fields)
+_SUMMARIES = ("mean", "var", "std")
+_QUANTITIES = ("power", "size", "critical", "cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", *_SUMMARIES)
+ROUTE_KEYWORDS = {"poisson": "Poisson mixture", "tang": "Tang's finite series"}
+"""The route that each value of the keyword `route` forces."""
 
 
 def _given_groups(sizes: object, effects: object) -> Groups:
@@ -188,56 +203,76 @@ class EdgeworthAnova:
     def _at_point(self, quantity: str, point: fmpq) -> Sum:
         return Sum(self._law, self._operator(), self._groups.square, quantity, point, False)
 
-    def _route(self, route: str) -> str:
-        if not isinstance(route, str) or route not in ROUTES:
-            raise DomainError(f"route must be {' or '.join(ROUTES)}; got {shown(route)}")
+    def _route(self, route: str | None) -> str | None:
+        if route is None:
+            return None
+        if not isinstance(route, str) or route not in ROUTE_KEYWORDS:
+            raise DomainError(f"route must be {' or '.join(ROUTE_KEYWORDS)}; got {shown(route)}")
         if route == "tang" and self._law.df2 % 2:
             raise DomainError(f"route tang needs even degrees of freedom for error; got {self._law.df2}")
-        return route
+        return ROUTE_KEYWORDS[route]
 
-    def _probability(self, quantity: str, x: Number, digits: int, route: str) -> Certified:
+    def _at(self, quantity: str, x: Number, digits: int, route: str | None = None) -> Certified:
+        """The "cdf", "sf" or "pdf" at any x."""
         route = self._route(route)
         if (wide := enclosed(x, digits)) is not None:
             return self._across(quantity, wide, digits)
         side, point = self._law._place(x)
-        if side or point == 0:
-            return exactly(int((side > 0) == (quantity == "cdf")), digits, "support")
-        return self._at_point(quantity, point).value(digits, route)
+        if not side and point != 0:
+            return self._at_point(quantity, point).value(digits, route)
+        if not side and quantity == "pdf":
+            limit = partial(density_at_zero, self._law, self._operator(), self._groups.square)
+            return certify(partial(accounted, limit), digits)
+        value = int(quantity == ("cdf" if side > 0 else "sf"))
+        return only("support", lambda: exactly(value, digits, "support"))
 
     def _across(self, quantity: str, x: Certified, digits: int, null: bool = False) -> Certified:
         law = self._law._null() if null else self._law
         rule = partial(across, law, self._operator(null), self._groups.square, quantity)
         return derived(rule, (x,), checked_digits(digits), METHOD)
 
-    def _rejection(self, quantity: str, alpha: Number, digits: int, route: str) -> Certified:
+    def _rejection(self, quantity: str, alpha: Number, digits: int, route: str | None) -> Certified:
         route = self._route(route)
         if enclosed(alpha, digits) is None:
             return self._at_level(quantity, alpha).value(digits, route)
-        return self._across("sf", self.critical(alpha, digits), digits, quantity == "size")
+        with forcing(None):
+            critical = self.critical(alpha, digits)
+        return self._across("sf", critical, digits, quantity == "size")
 
     def _logarithm(self, quantity: str, x: Number, digits: int) -> Certified | float:
         if enclosed(x, digits) is not None or self._law._settled(x)[0] is not None:
-            return logarithm(getattr(self, quantity)(x, digits), digits)
+            return logarithm(self._at(quantity, x, digits), digits)
         return self._at_point(quantity, self._law._place(x)[1]).logarithm(digits)
 
     def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
-        return raw_moment(self._law, self._operator(), self._groups.square, int(order.p))
+        return accounted(raw_moment, self._law, self._operator(), self._groups.square, int(order.p))
+
+    def routes(self, quantity: str, x: Number | None = None, digits: int = 30) -> list[str]:
+        """The names of the routes that can give `quantity`, the name of a method, at its argument x.
+
+        `exactref.route` forces one. Those that lie within the expansion serve the `terms` too.
+        """
+        if quantity not in _QUANTITIES:
+            raise DomainError(f"quantity must be one of {', '.join(_QUANTITIES)}; got {shown(quantity)}")
+        if (x is None) != (quantity in _SUMMARIES) or is_list(x):
+            raise DomainError(f"{quantity} takes {'no' if quantity in _SUMMARIES else 'one'} argument x")
+        return serving(partial(getattr(self, quantity), *([] if x is None else [x]), digits=digits))
 
     @elementwise
-    def power(self, alpha: Number, digits: int = 30, *, route: str = "poisson") -> Certified:
+    def power(self, alpha: Number, digits: int = 30, *, route: str | None = None) -> Certified:
         """The probability that the F test of nominal level alpha rejects.
 
-        `route="tang"` sums Tang's finite series instead, which needs even degrees of freedom for error.
+        `route` is "poisson" or "tang", to force the Poisson mixture or Tang's finite series in this call.
         """
         return self._rejection("power", alpha, digits, route)
 
     @elementwise
-    def size(self, alpha: Number, digits: int = 30, *, route: str = "poisson") -> Certified:
+    def size(self, alpha: Number, digits: int = 30, *, route: str | None = None) -> Certified:
         """The true size of that test: its power when all the means are equal."""
         return self._rejection("size", alpha, digits, route)
 
     @elementwise
-    def terms(self, alpha: Number, digits: int = 30, *, route: str = "poisson") -> EdgeworthTerms:
+    def terms(self, alpha: Number, digits: int = 30, *, route: str | None = None) -> EdgeworthTerms:
         """The normal-theory probability of accepting, and its three corrective terms."""
         route = self._route(route)
         return EdgeworthTerms(
@@ -250,26 +285,19 @@ class EdgeworthAnova:
         return self._law.critical(alpha, digits)
 
     @elementwise
-    def cdf(self, x: Number, digits: int = 30, *, route: str = "poisson") -> Certified:
+    def cdf(self, x: Number, digits: int = 30, *, route: str | None = None) -> Certified:
         """P(variance ratio <= x)."""
-        return self._probability("cdf", x, digits, route)
+        return self._at("cdf", x, digits, route)
 
     @elementwise
-    def sf(self, x: Number, digits: int = 30, *, route: str = "poisson") -> Certified:
+    def sf(self, x: Number, digits: int = 30, *, route: str | None = None) -> Certified:
         """P(variance ratio > x)."""
-        return self._probability("sf", x, digits, route)
+        return self._at("sf", x, digits, route)
 
     @elementwise
     def pdf(self, x: Number, digits: int = 30) -> Certified:
         """The density of the variance ratio at x."""
-        if (wide := enclosed(x, digits)) is not None:
-            return self._across("pdf", wide, digits)
-        side, point = self._law._place(x)
-        if side:
-            return exactly(0, digits, "support")
-        if point == 0:
-            return certify(partial(density_at_zero, self._law, self._operator(), self._groups.square), digits)
-        return self._at_point("pdf", point).value(digits)
+        return self._at("pdf", x, digits)
 
     @elementwise
     def logcdf(self, x: Number, digits: int = 30) -> Certified | float:

@@ -1,21 +1,35 @@
-"""The expansion as a signed sum of noncentral beta laws: its moments, and its values across an interval.
+"""The expansion as a signed sum of noncentral beta laws: its moments, its density at 0, and its values
+across an interval.
 
 See docs/theory/edgeworth.md.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from flint import arb, fmpq
 
 from exactref.certified.balls import rising
 from exactref.certified.budget import MAX_DIGITS
-from exactref.certified.driver import NONNEGATIVE, Enclosure, certify, exactly
+from exactref.certified.driver import NONNEGATIVE, Effort, Enclosure, certify, exactly
+from exactref.certified.errors import DomainError
 from exactref.certified.intervals import Bounds
 from exactref.certified.value import between
 from exactref.designs.edgeworth.operators import Operator, shifts
 from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
+from exactref.mixture.poisson.sums import weight
 
 _SPARE_DIGITS = 20
+
+
+def _applied(operator: Operator, square: fmpq, normal: Callable[[int, int], fmpq]) -> arb | fmpq:
+    """The operator applied to a rational G(r, s), exactly if ROOT drops out."""
+    plain = surd = fmpq(0)
+    for (r, s), (u, v) in shifts(operator).items():
+        value = normal(r, s)
+        plain, surd = plain + u * value, surd + v * value
+    return plain if surd == 0 else plain + surd * arb(square).sqrt()
 
 
 def raw_moment(law: NoncentralF, operator: Operator, square: fmpq, order: int) -> Enclosure:
@@ -25,13 +39,28 @@ def raw_moment(law: NoncentralF, operator: Operator, square: fmpq, order: int) -
         That expectation is c + m for k = 1 and (c + m)^2 + c + 2m for k = 2, where c = a + r.
     """
     a, b, mean = law._a, law._b, law._mean
-    plain = surd = fmpq(0)
-    for (r, s), (u, v) in shifts(operator).items():
+
+    def moment(r: int, s: int) -> fmpq:
         first = a + r + mean
         top = first if order == 1 else first * (first + 1) + mean
-        moment = (b / a) ** order * top / rising(b + s - order, order)
-        plain, surd = plain + u * moment, surd + v * moment
-    return Enclosure(plain if surd == 0 else plain + surd * arb(square).sqrt(), "Edgeworth expansion")
+        return (b / a) ** order * top / rising(b + s - order, order)
+
+    return Enclosure(_applied(operator, square, moment), "Edgeworth expansion")
+
+
+def density_at_zero(law: NoncentralF, operator: Operator, square: fmpq, effort: Effort) -> Enclosure:
+    """The limit at 0 of the operator applied to the density.
+
+    Formula: near 0, G(0, s) is (a+b)_s / (b)_s times the normal-theory density, which behaves like
+        w^(a-1), and every G(r, s) with r > 0 is smaller by a power of w.
+    """
+    a, b = law._a, law._b
+    factor = _applied(operator, square, lambda r, s: fmpq(0) if r else rising(a + b, s) / rising(b, s))
+    if a > 1 or factor == 0:
+        return Enclosure(fmpq(0), "support")
+    if a < 1:
+        raise DomainError("the density is unbounded at x = 0; x must be strictly inside the support")
+    return Enclosure(factor if law._mean == 0 else factor * weight(law._mean, 0), "Edgeworth expansion")
 
 
 def across(

@@ -6,8 +6,9 @@ See docs/theory/edgeworth.md.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_poly
@@ -20,52 +21,38 @@ from exactref.certified.driver import (
     RawRow,
     certify,
     certify_series,
-    checked_digits,
     exactly,
     stopping_size,
-    to_certified,
 )
-from exactref.certified.errors import BudgetError, DomainError
-from exactref.certified.routes import choose, route_cache
+from exactref.certified.errors import BudgetError
+from exactref.certified.route_forcing import Forced, forcing, in_force
+from exactref.certified.routes import Route, choose, route_cache
 from exactref.certified.value import Certified, SeriesRow
 from exactref.designs.edgeworth.operators import Operator, shifts
 from exactref.distributions.law import Span
 from exactref.distributions.noncentral import NoncentralF
 from exactref.distributions.transformed import certified_log, log_kernel, log_tail_kernel
 from exactref.mixture.poisson.families import Kernels, tails
-from exactref.mixture.poisson.routes import mixture, series_rows, tail_routes
-from exactref.mixture.poisson.sums import weight
+from exactref.mixture.poisson.routes import kernel_routes, series_rows, tail_routes
 
-ROUTES = {
-    "poisson": "Edgeworth expansion by Poisson mixtures",
-    "tang": "Edgeworth expansion by Tang's series",
-}
-
+_NAME = "Edgeworth expansion"
 _VANISHING_BITS = 1_200
 """A sum that has cancelled by this many bits, beyond twice those asked for, is not told from zero."""
 
 DfShift: TypeAlias = tuple[int, int]
 
 
-class _Vanishes(BudgetError):
-    """Carries an enclosure of zero out of the driver, which would never find it narrow enough."""
-
-    def __init__(self, found: Enclosure) -> None:
-        super().__init__("the expansion may be exactly zero here, so no more of it can be certified")
-        self.found = found
-
-
 @route_cache(8_000_000, lambda found: 4_000 + arb(found.value).bits())
 def _shifted(
-    law: NoncentralF, quantity: str, span: Span, shift: DfShift, route: str, bits: int, size: float
+    law: NoncentralF, quantity: str, span: Span, shift: DfShift, bits: int, size: float, retried: bool
 ) -> Enclosure:
     """G(r, s) at the working precision `bits`. The four terms and their total share these values."""
     at, a, b, mean = law._point(span), law._a + shift[0], law._b + shift[1], law._mean
+    effort = Effort(bits, size, extra=retried)
     if quantity == "pdf":
-        found = mixture(Kernels(at, a, b), mean, bits)
+        found = choose("this density", kernel_routes(at, a, b, mean, effort))
         return found._replace(value=found.value / span[0])
-    tang, *others = tail_routes(at, a, b, mean, quantity == "sf", Effort(bits, size))
-    return tang.kernel(None) if route == "tang" else choose("this tail", others)
+    return choose("this tail", tail_routes(at, a, b, mean, quantity == "sf", effort))
 
 
 @dataclass(frozen=True)
@@ -97,12 +84,15 @@ class Sum:
         root = arb(self.square).sqrt()
         return {shift: u + v * root if v != 0 else u for shift, (u, v) in shifts(self.operator).items()}
 
+    @cached_property
     def _null_value(self) -> fmpq | None:
-        """Under the null hypothesis, the value where it is plainly rational.
+        """The value, if the means are equal and it is plainly rational.
 
         Formula: at the point u on the beta scale, the density of G(r, s) is the normal-theory one times
             u^r (1-u)^s (a+b)_(r+s) / ((a)_r (b)_s). So the operator multiplies it by a polynomial in u.
         """
+        if self.law._mean != 0:
+            return None
         a, b, u = self.law._a, self.law._b, fmpq_poly([0, 1])
         factor = fmpq_poly()
         for (r, s), (c, _) in shifts(self.operator).items():
@@ -111,56 +101,72 @@ class Sum:
             return factor[0] * (self.x if self.quantity == "sf" else 1 - self.x)
         return fmpq(0) if self.quantity == "pdf" and factor(self.law._to_beta(self.x)) == 0 else None
 
-    def _enclose(self, route: str, effort: Effort) -> Enclosure:
-        """The finite sum of enclosures of G(r, s).
+    def _sum(self, tail: Callable[[DfShift], Enclosure], complement: bool, effort: Effort) -> Enclosure:
+        """The finite sum of enclosures of G(r, s), which is `tail`, or with `complement` 1 - `tail`.
 
-        The sum is taken over the smaller tail, for differences of numbers near 1 would cancel: on a
-        constant the operator acts as its own constant term.
+        On a constant the operator acts as its own constant term.
         """
-        law, constant = self.law, self.operator(fmpq(0), fmpq(0), fmpq(0))
-        if self.operator.is_zero():
-            return Enclosure(fmpq(0), "Edgeworth expansion")
-        if law._mean == 0 and (exact := self._null_value()) is not None:
-            return Enclosure(exact, "null")
-        span = self._span(effort)
-        small = "pdf" if self.quantity == "pdf" else "sf" if span[0] > 1 + law._mean / law._a else "cdf"
         with extra_bits(self._slack()):
             total, scale, cut, degree = arb(0), arb(0), arb(0), 0
             for shift, coefficient in self._coefficients().items():
-                part = _shifted(law, small, span, shift, route, ctx.prec, effort.size)
+                part = tail(shift)
                 term = arb(coefficient * part.value)
                 total, scale = total + term, scale + term.abs_lower()
                 cut += 0 if part.cut is None else abs(coefficient * part.cut)
                 degree = max(degree, part.degree or 0)
-            value = total if small == self.quantity else constant - total
-        # No scale for the driver: a sum that vanishes is returned below, and not refused.
-        found = Enclosure(value, ROUTES[route], degree, cut, scale=-math.inf)
-        if value.contains(0) and value.rad() * (1 << 2 * effort.bits + _VANISHING_BITS) < scale:
-            raise _Vanishes(found)
-        return found
+            value = self.operator(fmpq(0), fmpq(0), fmpq(0)) - total if complement else total
+        vanishes = value.contains(0) and value.rad() * (1 << 2 * effort.bits + _VANISHING_BITS) < scale
+        return Enclosure(value, degree=degree, cut=cut, scale=-math.inf, final=vanishes)
 
-    def value(self, digits: int, route: str = "poisson") -> Certified:
-        """The sum, to relative accuracy; or a tiny enclosure of zero, where it cancels altogether."""
-        try:
-            return certify(partial(self._enclose, route), digits)
-        except _Vanishes as stop:
-            return to_certified(stop.found, checked_digits(digits))
+    def _expansion(self, effort: Effort) -> Route[Enclosure]:
+        """The sum is taken over the smaller tail, for differences of numbers near 1 would cancel."""
+        law, span = self.law, self._span(effort)
+        small = "pdf" if self.quantity == "pdf" else "sf" if span[0] > 1 + law._mean / law._a else "cdf"
+
+        def tail(shift: DfShift) -> Enclosure:
+            return _shifted(law, small, span, shift, ctx.prec, effort.size, effort.extra > 0)
+
+        kernel = partial(self._sum, tail, small != self.quantity, effort)
+        return Route(_NAME, lambda _: kernel(), inner=kernel)
+
+    def _enclose(self, effort: Effort) -> Enclosure:
+        if self.operator.is_zero():  # An empty sum, whatever route would give its terms.
+            return Enclosure(fmpq(0), _NAME)
+        routes = [] if (exact := self._null_value) is None else [Route("null", lambda _: Enclosure(exact))]
+        if exact is None or in_force():
+            routes.append(self._expansion(effort))
+        return choose("this value", routes)
+
+    def value(self, digits: int, route: str | None = None) -> Certified:
+        """The sum, to relative accuracy; or a tiny enclosure of zero, where it cancels altogether.
+
+        A `route` takes the place of whatever is forced, and leaves a rational value exact.
+        """
+        if route is None:
+            return certify(self._enclose, digits)
+        with forcing(Forced(route) if self._null_value is None else None):
+            return certify(self._enclose, digits)
+
+    def _apart_from_zero(self, effort: Effort) -> Enclosure:
+        if (found := self._enclose(effort)).final:
+            raise BudgetError("the expansion may be exactly zero here, so no more of it can be certified")
+        return found
 
     def logarithm(self, digits: int) -> Certified | float:
         """The logarithm of a cdf, sf or pdf. The first two add up to 1, as they do for any law."""
-        kernel = partial(self._enclose, "poisson")
-        other = partial(replace(self, quantity="cdf" if self.quantity == "sf" else "sf")._enclose, "poisson")
-        chosen = (
-            partial(log_kernel, kernel) if self.quantity == "pdf" else partial(log_tail_kernel, kernel, other)
+        if self.quantity == "pdf":
+            return certified_log(partial(log_kernel, self._apart_from_zero), digits, ANY)
+        other = replace(self, quantity="cdf" if self.quantity == "sf" else "sf")
+        return certified_log(
+            partial(log_tail_kernel, self._apart_from_zero, other._apart_from_zero), digits, ANY
         )
-        return certified_log(chosen, digits, ANY)
 
     def _rows(self, degree: int | None, tolerance: arb, effort: Effort) -> list[RawRow]:
         """Row j applies the operator to the j-th term of every G(r, s).
 
         Bound: the sum of each G(r, s)'s own bound times the magnitude of its coefficient.
         """
-        if self.law._mean == 0 and (exact := self._null_value()) is not None:
+        if (exact := self._null_value) is not None:
             zero = fmpq(0)
             return [RawRow(exact, fmpq(1), zero), *[RawRow(zero, zero, zero)] * (degree or 0)]
         if effort.extra > 16 * effort.bits + 8 * _VANISHING_BITS:
@@ -194,27 +200,7 @@ class Sum:
 
     def series(self, degree: int | None, digits: int) -> list[SeriesRow]:
         """The rows up to `degree`, or until the bound is below 10^-digits of the value."""
-        exponent = math.floor(stopping_size(self.value(3) if degree is None else exactly(1, 1), digits))
-        kernel = partial(self._rows, degree, arb((1, exponent)))
+        with forcing(None):
+            near = self.value(3) if degree is None else exactly(1, 1)
+        kernel = partial(self._rows, degree, arb((1, math.floor(stopping_size(near, digits)))))
         return certify_series(kernel, digits, "series of the Edgeworth expansion")
-
-
-def density_at_zero(law: NoncentralF, operator: Operator, square: fmpq, effort: Effort) -> Enclosure:
-    """The limit at 0 of the operator applied to the density.
-
-    Formula: near 0, G(0, s) is (a+b)_s / (b)_s times the normal-theory density, which behaves like
-        w^(a-1), and every G(r, s) with r > 0 is smaller by a power of w.
-    """
-    a, b = law._a, law._b
-    plain = surd = fmpq(0)
-    for (r, s), (u, v) in shifts(operator).items():
-        if r == 0:
-            ratio = rising(a + b, s) / rising(b, s)
-            plain, surd = plain + u * ratio, surd + v * ratio
-    if a > 1 or plain == surd == 0:
-        return Enclosure(fmpq(0), "support")
-    if a < 1:
-        raise DomainError("the density is unbounded at x = 0; x must be strictly inside the support")
-    if law._mean == 0:
-        return Enclosure(plain, "Edgeworth expansion")
-    return Enclosure((plain + surd * arb(square).sqrt()) * weight(law._mean, 0), "Edgeworth expansion")

@@ -82,6 +82,40 @@ def test_both_routes_keep_relative_accuracy_in_the_tails(phi, alpha):
         assert_agree(first, second)
 
 
+@pytest.mark.parametrize(("quantity", "x"), [("power", "0.05"), ("size", "0.05"), ("logcdf", 2), ("pdf", 2)])
+def test_each_listed_route_can_be_forced_and_is_named(quantity, x):
+    names = IRRATIONAL.routes(quantity, x, 12)
+    assert {"Edgeworth expansion", "Poisson mixture", "contour integral"} <= set(names)
+    assert ("Tang's finite series" in names) == (quantity != "pdf")
+    for name in names:
+        with xr.route(name):
+            value = getattr(IRRATIONAL, quantity)(x, 12)
+        assert name in value.method
+        assert_agree(value, getattr(IRRATIONAL, quantity)(x, 12), 12)
+
+
+def test_a_forced_route_is_never_replaced():
+    with pytest.raises(xr.DomainError, match="even df2"), xr.route("Tang's finite series"):
+        UNEQUAL.power("0.05")
+    with pytest.raises(xr.DomainError, match="'support'"), xr.route("Poisson mixture"):
+        UNEQUAL.cdf(0)
+    assert UNEQUAL.routes("cdf", 0) == ["support"]
+    assert UNEQUAL.routes("var") == ["Edgeworth expansion"]
+    normal = EdgeworthAnova(3, [0, 1, 2])
+    assert normal.routes("size", "0.05")[0] == "null"
+    with xr.route("Poisson mixture"):
+        size = normal.size("0.05")
+        assert normal.terms("0.05").p_l3.exact == 0
+    assert size.method == "Edgeworth expansion by Poisson mixture"
+    assert_encloses(size, Fraction(1, 20))
+
+
+def test_the_keyword_forces_a_route_and_leaves_a_rational_exact():
+    assert IRRATIONAL.sf(2, route="poisson").method == "Edgeworth expansion by Poisson mixture"
+    assert IRRATIONAL.sf(2, route="tang").method == "Edgeworth expansion by Tang's finite series"
+    assert EdgeworthAnova(3, [0, 1, 2]).size("0.05", route="tang").exact == Fraction(1, 20)
+
+
 def test_corrections_shrink_like_one_over_the_sample_size():
     small, large = (EdgeworthAnova.from_phi(3, n, 2).terms("0.05").p_l4 for n in (10**8, 10**12))
     assert_narrow(large)
@@ -179,6 +213,8 @@ def test_outside_the_limits_it_warns_and_answers():
         (lambda: UNEQUAL.power(1), "alpha must be"),
         (lambda: UNEQUAL.power("0.05", route="tang"), "even degrees of freedom"),
         (lambda: UNEQUAL.power("0.05", route="other"), "route must be"),
+        (lambda: UNEQUAL.routes("ppf", "0.5"), "quantity must be"),
+        (lambda: UNEQUAL.routes("power"), "takes one argument"),
         (lambda: UNEQUAL.series("ppf", "0.5"), "quantity must be"),
         (lambda: UNEQUAL.series("cdf", 0), "strictly inside"),
     ],
