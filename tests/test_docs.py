@@ -8,6 +8,7 @@ commands run.
 
 import doctest
 import importlib.util
+import math
 import os
 import re
 import shlex
@@ -19,6 +20,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import exactref as xr
 from tests.command_line import SCRIPT
 
 ROOT = Path(__file__).parent.parent
@@ -112,3 +114,40 @@ def test_the_readme_leads_to_every_page():
     direct = linked(PAGES[0])
     reached = direct.union(*(linked(page) for page in direct if page.name == "README.md"))
     assert [page.name for page in ROOT.glob("docs/**/*.md") if page.resolve() not in reached] == []
+
+
+def test_the_source_cites_pages_and_headings_that_exist():
+    cited = {
+        (module.name, *place)
+        for module in ROOT.glob("exactref/**/*.py")
+        for place in re.findall(r"(docs/[\w/-]+\.md)#?([\w-]*)", module.read_text(encoding="utf-8"))
+    }
+    assert cited
+    for module, name, anchor in cited:
+        assert (ROOT / name).exists(), f"{module} cites {name}"
+        assert not anchor or anchor in anchors(ROOT / name), f"{module} cites {name}#{anchor}"
+
+
+def test_the_theory_names_modules_that_exist():
+    paths = [path.as_posix() for path in ROOT.glob("exactref/**/*.py")]
+    for page in ROOT.glob("docs/theory/*.md"):
+        for name in re.findall(r"`((?!tests/)[\w/]+(?:\.py|/))`", page.read_text(encoding="utf-8")):
+            assert name == "property_tests/" or any(f"/{name}" in path for path in paths), (page.name, name)
+
+
+def test_the_readmes_comparison_with_r():
+    table = xr.manova("iris", "Sepal.Length,Sepal.Width,Petal.Length,Petal.Width", model="Species")["Species"]
+    pillai, hotelling = (kind(p=4, df_h=2, df_e=147) for kind in (xr.Pillai, xr.HotellingLawley))
+
+    def excess(law, test, name):
+        return float(law.approximation(name).pvalue(test.statistic) / test.pvalue)
+
+    def size(law):
+        return f"{law.pvalue(law.approximation('r').critical('0.05', 12)):.3f}"
+
+    orders = [round(-math.log10(excess(hotelling, table.hotelling, name))) for name in ("r", "mckeon")]
+    prose = " ".join(PAGES[0].read_text(encoding="utf-8").split())
+    assert f"{excess(pillai, table.pillai, 'r'):.0f} times too large" in prose
+    assert f"{orders[0]} orders of magnitude too small" in prose
+    assert f"which SAS prints, is {orders[1]}." in prose
+    assert f"true sizes of {size(pillai)} and {size(hotelling)}" in prose
