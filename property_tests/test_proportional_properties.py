@@ -52,13 +52,13 @@ def test_the_two_sums_agree_and_the_two_tails_add_up_to_one(design, kind, x):
     assert low.upper + high.upper - low.lower - high.lower < Fraction(1, 10**4)
 
 
-@given(designs(), st.sampled_from(CRITERIA), st.data())
-def test_the_order_of_the_groups_and_the_unit_of_measurement_do_not_matter(design, kind, data):
+@given(designs(), st.data())
+def test_the_order_of_the_groups_and_the_unit_of_measurement_do_not_matter(design, data):
     p, multiples, sizes, means = design
     order = data.draw(st.permutations(range(len(sizes))))
     scaled = means and [[3 * fmpq(x) for x in means[g][::-1]] for g in order]
-    other = law(kind, p, [9 * multiples[g] for g in order], [sizes[g] for g in order], scaled)
-    assert other == law(kind, *design)
+    other = model(p, [9 * multiples[g] for g in order], [sizes[g] for g in order], scaled)
+    assert other == model(*design)
 
 
 def by_another_route(name, design, x):

@@ -42,6 +42,11 @@ def density_at_end(x: arb | fmpq, order: fmpq, limit: Callable[[], Enclosure | a
     return found if isinstance(found, Enclosure) else Enclosure(found, "limit")
 
 
+def times(found: Enclosure, factor: arb | fmpq) -> Enclosure:
+    """An enclosure multiplied by a positive factor, as a change of variable needs."""
+    return found._replace(value=found.value * factor, cut=found.cut and found.cut * factor)
+
+
 class LawDefinition(ABC):
     """A law's kernels and support. It is immutable, and equal to any of its class with the same arguments."""
 

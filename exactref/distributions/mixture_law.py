@@ -23,7 +23,7 @@ from exactref.certified.value import Certified
 from exactref.distributions.law import Law, Span
 from exactref.mixture.model import Model
 from exactref.mixture.papers.routes import afford_exact_weights, central_scale
-from exactref.mixture.routes import MixtureSum, mixture_routes, mixture_rows
+from exactref.mixture.routes import mixture_routes, mixture_rows
 from exactref.mixture.summand import Summand
 from exactref.mixture.weights.layers import common_factor, weight_layers
 
@@ -47,8 +47,8 @@ class MixtureLaw(Law):
         """What every covariance ratio is divided by."""
 
     @abstractmethod
-    def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
-        """The model, the summand and the constant factor of a quantity's series."""
+    def _summand(self, quantity: str, span: Span, scale: fmpq) -> tuple[Summand, fmpq]:
+        """What each component gives to a quantity at this `_scale`, and a constant factor of the sum."""
 
     @property
     def p(self) -> int:
@@ -86,18 +86,23 @@ class MixtureLaw(Law):
         """Whether the ratios may be divided by any constant."""
         return True
 
-    def _centred(self, quantity: str, span: Span) -> MixtureSum | None:
-        """The series at the scale that suits Gauss's rule, where that is not the default."""
-        if not self._rescales or (scale := self._central_scale(quantity)) == self._scale(None):
-            return None
-        return self._sum(quantity, span, 1 / scale)
+    def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
+        """The model, the summand and the constant factor of a quantity's series."""
+        if quantity == "moment" and span[0] == 0:
+            raise DomainError("the order k of a moment must not be 0 for a series")
+        scale = self._scale(lam)
+        return self._model.rescaled(scale), *self._summand(quantity, span, scale)
 
     def _central_scale(self, quantity: str) -> fmpq:
+        """The `_scale` that suits Gauss's rule."""
         return central_scale(self._model)
 
     def _routes(self, quantity: str, span: Span, effort: Effort) -> list[Route[Enclosure]]:
         """The routes to a quantity. A subclass may put its own before those of the mixture."""
-        return mixture_routes(self._sum(quantity, span), effort, self._centred(quantity, span))
+        total, centred = self._sum(quantity, span), None
+        if self._rescales and (scale := self._central_scale(quantity)) != self._scale(None):
+            centred = self._sum(quantity, span, 1 / scale)
+        return mixture_routes(total, effort, centred)
 
     def _value(self, quantity: str, span: Span, effort: Effort) -> Enclosure:
         return choose("this value", self._routes(quantity, span, effort))
@@ -138,8 +143,6 @@ class MixtureLaw(Law):
     def _rows(
         self, quantity: str, span: Span, degree: int | None, lam: fmpq | None, effort: Effort
     ) -> list[RawRow]:
-        if quantity == "moment" and span[0] == 0:
-            raise DomainError("the order k of a moment must not be 0 for a series")
         return mixture_rows(*self._sum(quantity, span, lam), degree, effort)
 
     def _exact_moment(self, order: fmpq) -> fmpq | None:

@@ -15,6 +15,7 @@ from exactref.certified.driver import Effort, Enclosure, RawRow
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, positive, rational, shown, to_fraction
 from exactref.certified.routes import Route, choose, only
+from exactref.distributions.definition import times
 from exactref.distributions.law import DesignedLaw, Law, Span
 from exactref.mixture.poisson.families import Family, Kernels, Moments, Point, tails
 from exactref.mixture.poisson.routes import kernel_routes, mixture_route, series_rows, tail_routes
@@ -114,7 +115,7 @@ class _Noncentral(Law):
         needs = {"nc = 0 and whole shapes of moderate size": self._whole_shapes(point) is not None}
         others = kernel_routes(Point(point, 1 - point), self._a, self._b, self._mean, effort)
         found = choose("this density", [Route("closed form", polynomial, conditions=needs), *others])
-        return found._replace(value=found.value * self._jacobian(x))
+        return times(found, self._jacobian(x))
 
     def _end_density(self, x: fmpq) -> Enclosure:
         shape = self._a if x == 0 else self._b

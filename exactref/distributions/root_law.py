@@ -25,7 +25,6 @@ from exactref.distributions.law import DesignedLaw, Span
 from exactref.distributions.mixture_law import ONE, MixtureLaw
 from exactref.distributions.mixture_law import Weights as Weights  # Stored pickles look for it here.
 from exactref.distributions.parameters import Numbers, checked_model, degrees_from_smn, null_shape
-from exactref.mixture.model import Model
 from exactref.mixture.poisson.families import Point
 from exactref.mixture.poisson.routes import tail_routes
 from exactref.mixture.routes import mixture_value
@@ -148,18 +147,15 @@ class Criterion(MixtureLaw, DesignedLaw):
         event, slope = self._event(x, ONE)
         return event.x / (1 - event.x), slope / (1 - event.x) ** 2
 
-    def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
-        """The model, the summand and the constant factor of a quantity's series."""
-        scale = self._scale(lam)
-        model = self._model.rescaled(scale)
+    def _summand(self, quantity: str, span: Span, scale: fmpq) -> tuple[Summand, fmpq]:
         if quantity == "moment":
-            return model, self._moment_summand(span[0], scale), ONE
+            return self._moment_summand(span[0], scale), ONE
         events, slopes = zip(*(self._event(x, scale) for x in span), strict=True)
         if quantity == "pdf":
             self._check_density(span[0])
-            return model, EventSummand(events, Side.DENSITY), slopes[0]
+            return EventSummand(events, Side.DENSITY), slopes[0]
         high = (quantity == "sf") == self._rejects_above
-        return model, EventSummand(events, Side.HIGH if high else Side.LOW), ONE
+        return EventSummand(events, Side.HIGH if high else Side.LOW), ONE
 
     def _routes(self, quantity: str, span: Span, effort: Effort) -> list[Route[Enclosure]]:
         routes, scale = super()._routes(quantity, span, effort), self._scale(None)

@@ -29,7 +29,6 @@ from exactref.mixture.laguerre import (
     scaled_density_bound,
     upper_tail_bound,
 )
-from exactref.mixture.model import Model
 from exactref.mixture.poisson.sums import gamma_moment
 from exactref.mixture.routes import mixture_value
 from exactref.mixture.summand import Summand
@@ -88,14 +87,13 @@ class WishartRoot(MixtureLaw):
         stretch = log2(mean * (1 + shift / (model.p * model.a)))
         return max(centre + stretch * math.log(2), log2(spike) * math.log(2)), spread
 
-    def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
-        scale = self._scale(lam)
-        model, shape = self._model.rescaled(scale), self._ensemble(ONE)
+    def _summand(self, quantity: str, span: Span, scale: fmpq) -> tuple[Summand, fmpq]:
+        shape = self._ensemble(ONE)
         if quantity == "moment":
             order = int(span[0].p)
-            return model, EigenvalueMoment(shape, self._index, order), scale**order
+            return EigenvalueMoment(shape, self._index, order), scale**order
         summand = EigenvalueSummand(shape, self._index, tuple(x / scale for x in span), _SIDES[quantity])
-        return model, summand, 1 / scale if quantity == "pdf" else ONE
+        return summand, 1 / scale if quantity == "pdf" else ONE
 
     def _routes(self, quantity: str, span: Span, effort: Effort) -> list[Route[Enclosure]]:
         """At one point x > 0, or for the moment of order x."""

@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -10,9 +11,12 @@ from flint import fmpq, fmpq_mat
 
 import exactref as xr
 from exactref.algebra.spectrum import Spectrum
-from exactref.distributions.groups.two_groups import two_group_law
+from exactref.certified.driver import certify
+from exactref.components.shape import Side
+from exactref.direct.two_groups.routes import two_group_value
+from exactref.direct.two_groups.study import TwoGroups
 from tests.checks import assert_agree, assert_encloses, assert_narrow, assert_printed
-from tests.direct.two_group_cases import law, spectrum, wishart_law
+from tests.direct.two_group_cases import law, law_of_matrices, spectrum, wishart_law
 
 
 @pytest.mark.parametrize(
@@ -32,7 +36,7 @@ def test_sizes_from_separate_uncertified_programs(ratios, sizes, size):
     """The first also came from the mixture for proportional groups, and the last from a quadratic form."""
     found = law(ratios, sizes).power("0.05", len(size))
     assert_printed(found, size, len(size))
-    assert found.method.startswith("conformal zonal series")
+    assert found.method.startswith("two groups by conformal zonal series")
 
 
 @pytest.mark.parametrize(
@@ -56,7 +60,7 @@ def test_against_a_simulation_of_raw_data(first, second, sizes):
     u = (gap * solved).sum(axis=1) * sizes[0] * sizes[1] / sum(sizes)
     ratios = Spectrum.of(fmpq_mat(first) * fmpq_mat(second).inv())
     assert ratios.rationals() is None
-    true = two_group_law(xr.HotellingLawley(p=p, df_h=1, df_e=sum(sizes) - 2), ratios=ratios, sizes=sizes)
+    true = law_of_matrices((first, second), sizes)
     for share in (0.1, 0.5, 0.95):
         found = float(true.cdf(f"{np.quantile(u, share):.6g}", 4))
         assert abs(found - share) < 4 * (share * (1 - share) / draws) ** 0.5
@@ -92,9 +96,10 @@ def test_huge_samples_approach_the_quadratic_form():
 
 
 def test_equal_covariances_give_the_null_law_and_close_ones_are_close():
-    null = xr.Pillai(p=3, df_h=1, df_e=10)
-    assert two_group_law(null, ratios=spectrum([1, 1, 1]), sizes=(4, 8)) is null
-    close = two_group_law(null, ratios=spectrum([1, 1, 1 + fmpq(1, 10**20)]), sizes=(4, 8)).power("0.05")
+    equal = xr.Pillai.from_design(covariance=[np.eye(3)] * 2, sizes=(4, 8))
+    assert equal == xr.Pillai(p=3, df_h=1, df_e=10)
+    assert "two groups" not in xr.UnivariateF.from_design(covariance=[2, 2], sizes=(4, 8)).routes("sf", 1)
+    close = law([1, 1, 1 + fmpq(1, 10**20)], (4, 8), xr.Pillai).power("0.05")
     assert_narrow(close)
     assert 0 < close.lower - Fraction(1, 20) < Fraction(1, 10**20)
 
@@ -132,7 +137,7 @@ def test_the_law_is_a_value():
 @pytest.mark.parametrize("ratios", [[10**6, 1], [10**60, 1], [f"1/{10**60}", 2], [9, "1/4"] * 400])
 def test_a_hopeless_request_is_refused_from_its_estimate(ratios):
     with pytest.raises(xr.BudgetError, match=r"needs (an estimated|degree)"):
-        law(ratios, (800, 1600)).sf(1, 10)
+        certify(partial(two_group_value, TwoGroups(spectrum(ratios), (800, 1600)), [fmpq(1)], Side.HIGH), 10)
 
 
 def test_a_hopeless_tail_is_still_bounded():
@@ -154,9 +159,10 @@ def test_what_is_not_offered_is_refused_by_name():
 
 
 def test_a_wrong_design_is_refused():
-    null = xr.Pillai(p=2, df_h=1, df_e=10)
-    for ratios, sizes in (([2], (4, 8)), ([2, 3], (4, 9)), ([2, 3], (0, 12))):
-        with pytest.raises(xr.DomainError, match="not the null law"):
-            two_group_law(null, ratios=spectrum(ratios), sizes=sizes)
-    with pytest.raises(xr.DomainError, match="positive"):
-        two_group_law(null, ratios=spectrum([2, -1]), sizes=(4, 8))
+    for first, sizes, cause in (
+        ([[2]], (4, 8), "first group's is 1 by 1"),
+        ([[2, 0], [0, 3]], (0, 12), "sizes must be positive"),
+        ([[2, 0], [0, -1]], (4, 8), "not positive definite"),
+    ):
+        with pytest.raises(xr.DomainError, match=cause):
+            xr.Pillai.from_design(covariance=[first, np.eye(2)], sizes=sizes)

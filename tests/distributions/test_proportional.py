@@ -122,8 +122,8 @@ def test_a_law_and_its_values_can_be_pickled():
 
 
 def test_what_has_no_exact_route_is_refused_by_name():
-    with pytest.raises(xr.DomainError, match="unequal means need df_h of 1 or 2, and here it is 3"):
-        law(xr.Roy, 2, [1, 1, 1, 2], [4] * 4, [[0], [0], [0], [1]])
+    with pytest.raises(xr.DomainError, match="its means differ in three or more comparisons"):
+        law(xr.Roy, 2, [1, 1, 1, 2], [4] * 4, [[0], [0], [0], [1]]).power("0.05")
     with pytest.raises(xr.DomainError, match="odd df_h, the weights are not rational"):
         law(xr.Roy, 2, [1, 2], [4, 4]).weights(3)
     with pytest.raises(xr.DomainError, match="density at the end x = 0 is not computed"):

@@ -1,9 +1,9 @@
 """Laws of groups with proportional covariances, built from their multiples, sizes and means."""
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 import exactref as xr
-from exactref.distributions.groups.proportional import proportional_law
+from tests.group_laws import held_to
 
 CRITERIA = (xr.Pillai, xr.Wilks, xr.HotellingLawley, xr.Roy)
 
@@ -19,16 +19,17 @@ def padded(means, p, groups):
 
 def law(kind, p, multiples, sizes, means=None, contrast=None, **options):
     """Group g has the covariance multiples[g] times the identity."""
-    c = fmpq_mat(contrast or differences(len(sizes)))
-    theta = c * fmpq_mat([[fmpq(x) for x in row] for row in padded(means, p, len(sizes))])
-    return proportional_law(
-        kind(p=p, df_h=c.nrows(), df_e=sum(sizes) - len(sizes), **options),
-        multiples=tuple(map(fmpq, multiples)),
-        sizes=tuple(sizes),
-        contrast=c,
-        shift=theta * theta.transpose(),
+    covariances = [[[c * (i == j) for j in range(p)] for i in range(p)] for c in map(fmpq, multiples)]
+    contrast = contrast or differences(len(sizes))
+    null = kind(p=p, df_h=len(contrast), df_e=sum(sizes) - len(sizes), **options)
+    return held_to(
+        "proportional covariances", null, sizes, padded(means, p, len(sizes)), covariances, contrast
     )
 
 
-def model(p, multiples, sizes, means=None, contrast=None):
-    return law(xr.Pillai, p, multiples, sizes, means, contrast)._model
+def series(*design):
+    return law(*design)._exact.series()
+
+
+def model(*design):
+    return series(xr.Pillai, *design).model

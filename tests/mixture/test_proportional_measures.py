@@ -12,7 +12,7 @@ from exactref.mixture.planner.trial import Trial
 from exactref.mixture.proportional.measure import terms_by_power
 from exactref.mixture.proportional.routes import ProportionalMixture
 from exactref.mixture.summand import component_values
-from tests.mixture.proportional_cases import law, model
+from tests.mixture.proportional_cases import law, model, series
 
 X, MEANS = fmpq(3, 2), [[0], [4]]
 RATIO, OMEGA = fmpq(14, 5), fmpq(36, 7)
@@ -20,7 +20,7 @@ RATIO, OMEGA = fmpq(14, 5), fmpq(36, 7)
 
 
 def decomposed(quantity, degree, negligible=0, means=MEANS):
-    true = law(xr.HotellingLawley, 3, [1, 3], [9, 1], means)
+    true = series(xr.HotellingLawley, 3, [1, 3], [9, 1], means)
     mixture, summand, _ = true._sum(quantity, (X,), fmpq(1))
     integrand = next(each for each in summand.integrands() if not each.complement)
     return mixture.measures(integrand, component_values(integrand.summand, degree, 1), arb(negligible))
@@ -70,7 +70,7 @@ def test_the_end_of_the_support_is_the_limit_of_the_ratios_of_moments(quantity):
 @pytest.mark.parametrize("means", [[[0], [3], [0, 3]], [[0], [3], [1]]])
 def test_the_bound_along_a_shift_with_two_roots(kind, means):
     """Gauss's rule bounds each part from below, and the later parts are far below Poisson's weights."""
-    mixture, summand, _ = law(kind, 2, [1, 1, 2], [8, 8, 8], means)._sum("cdf", (fmpq(1, 4),), fmpq(1))
+    mixture, summand, _ = series(kind, 2, [1, 1, 2], [8, 8, 8], means)._sum("cdf", (fmpq(1, 4),), fmpq(1))
     with precision(100):
         trial, h = Trial(mixture, summand, 0, 36), arb(mixture.model.half_trace)
         for measure, integral in zip(trial.total.measures, trial.rule.parts, strict=True):

@@ -108,14 +108,9 @@ class TraceRatio(NamedTuple):
         weighted = (each.value * term.weight * term.df for each, term in zip(parts, self.bottom, strict=True))
         return parts[0]._replace(value=sum(weighted, arb(0)))
 
-    def density_at_zero(self) -> arb:
-        """The density at 0, where `top` has 2 degrees of freedom in all. Either form may be noncentral.
-
-        Formula: there `top` has the density exp(-sum of nc / 2) / (2 prod w^(df/2)), and the ratio has that
-            times the mean of `bottom`.
-        """
-        exponent = sum((term.nc + term.df * arb(term.weight).log() for term in self.top), arb(0))
-        return (-exponent / 2).exp() / 2 * self._mean_of_bottom()
+    def density_at_zero(self) -> arb | fmpq:
+        """The density at 0, which is that of `top` times the mean of `bottom`. Either may be noncentral."""
+        return form_density(self.top, fmpq(0)).value * self._mean_of_bottom()
 
     def inverse_moment(self, k: int, height: fmpq, step: fmpq) -> arb:
         """E[bottom^-k], for a whole k >= 1 below half of the degrees of freedom of `bottom`.

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn, Self
+from typing import Any, Self
 
 from flint import arb, fmpq
 
@@ -20,10 +20,12 @@ from exactref.certified.numbers import Number, to_fmpq
 from exactref.certified.routes import Route, choose
 from exactref.certified.value import Certified
 from exactref.distributions.criteria import HotellingLawley, Pillai, Root, Roy
+from exactref.distributions.definition import times
 from exactref.distributions.groups.forms import limit_tail
-from exactref.distributions.groups.proportional import ProportionalLaw
+from exactref.distributions.groups.proportional import ProportionalSeries
 from exactref.distributions.groups.routes import ExactRoutes
 from exactref.distributions.groups.study import GroupStudy
+from exactref.distributions.groups.two_groups import TwoGroupSeries
 from exactref.distributions.law import DesignedLaw, Law, Span
 from exactref.distributions.mixture_law import Weights
 from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
@@ -119,14 +121,11 @@ class GroupsLaw(Law):
     @cached_property
     def _exact(self) -> ExactRoutes:
         if self.large_sample:
-            self._refuse_limit()
+            raise DomainError(
+                f"the {LIMIT} gives only the size and the power of the test, and no series; for the "
+                "statistic's true law, leave out --large-sample (large_sample=True)"
+            )
         return ExactRoutes(self._criterion(), self._study)
-
-    def _refuse_limit(self) -> NoReturn:
-        raise DomainError(
-            f"the {LIMIT} gives only the size and the power of the test, and no series; for the statistic's "
-            "true law, leave out --large-sample (large_sample=True)"
-        )
 
     @property
     def _top(self) -> fmpq | None:
@@ -150,17 +149,18 @@ class GroupsLaw(Law):
         return self._exact.tail(tuple(x * self._scale for x in span), upper, effort)
 
     def _tail_bound(self, x: fmpq, upper: bool) -> arb | None:
-        return self._exact.mixture()._tail_bound(x * self._scale, upper) if self._exact.null.p > 1 else None
+        series = self._exact.series() if self._exact.null.p > 1 else None
+        return series.tail_bound(x * self._scale, upper) if isinstance(series, TwoGroupSeries) else None
 
     def _density(self, x: fmpq, effort: Effort) -> Enclosure:
-        return _times(self._exact.density(x * self._scale, effort), self._scale)
+        return times(self._exact.value("pdf", (x * self._scale,), effort), self._scale)
 
     def _moment_order(self, k: Number) -> fmpq:
+        """A moment exists if it does under the null, as the error matrix lies between multiples of that."""
         return self._test._moment_order(k)
 
     def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
-        found = self._exact.moment(order, effort)
-        return found if self._scale == 1 else _times(found, self._scale ** -int(order.p))
+        return times(self._exact.value("moment", (order,), effort), self._scale ** -int(order.p))
 
     def _rows(
         self, quantity: str, span: Span, degree: int | None, lam: fmpq | None, effort: Effort
@@ -168,23 +168,21 @@ class GroupsLaw(Law):
         if self._scale != 1 and quantity in ("pdf", "moment"):
             raise DomainError(f"the series of a {quantity} is on a criterion's scale; use hotelling for it")
         point = span if quantity == "moment" else tuple(x * self._scale for x in span)
-        return self._exact.mixture()._rows(quantity, point, degree, lam, effort)
+        return self._exact.series().rows(quantity, point, degree, lam, effort)
 
     def weights(self, degree: int, digits: int = 30, *, lam: Number | None = None) -> Weights:
         """The weights of the mixture for proportional covariances, as for the other laws."""
-        if not isinstance(law := self._exact.mixture(), ProportionalLaw):
+        if not isinstance(series := self._exact.series(), ProportionalSeries):
             raise DomainError("only proportional covariances give a mixture with weights")
-        return law.weights(degree, digits, lam=lam)
+        return series.weights(degree, digits, lam=lam)
 
     def _afford_power(self, effort: Effort) -> None:
         self._exact.check()
 
     def _rejection(self, alpha: fmpq, effort: Effort) -> Enclosure:
-        return (
-            self._decision(alpha, True, self, effort)
-            if self.large_sample
-            else super()._rejection(alpha, effort)
-        )
+        if self.large_sample:
+            return self._decision(alpha, True, self, effort)
+        return super()._rejection(alpha, effort)
 
     def _decision(self, alpha: fmpq, rejects: bool, larger: GroupsLaw, effort: Effort) -> Enclosure:
         """The chance to reject, or to accept, with a critical value that serves all sizes up to `larger`'s.
@@ -219,10 +217,6 @@ class GroupsLaw(Law):
     def _as_assumed(self) -> Law:
         """The same study with the covariance that the test assumes: every group has the pooled one."""
         return self._with(covariances=self._study.pooled_covariances())
-
-
-def _times(found: Enclosure, factor: fmpq) -> Enclosure:
-    return found._replace(value=found.value * factor, cut=found.cut and found.cut * factor)
 
 
 class UnivariateF(GroupsLaw, DesignedLaw):

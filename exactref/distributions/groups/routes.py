@@ -13,14 +13,16 @@ from exactref.certified.driver import Effort, Enclosure
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import to_fmpq
 from exactref.certified.routes import Route, choose, only
-from exactref.distributions.definition import density_at_end
+from exactref.direct.two_groups.study import TwoGroups
+from exactref.distributions.definition import density_at_end, times
 from exactref.distributions.groups.forms import TraceRatio, ratio_moment
-from exactref.distributions.groups.proportional import proportional_law
+from exactref.distributions.groups.proportional import ProportionalSeries
 from exactref.distributions.groups.study import GroupStudy
-from exactref.distributions.groups.two_groups import two_group_law
-from exactref.distributions.law import Law, Span
+from exactref.distributions.groups.two_groups import TwoGroupSeries
+from exactref.distributions.law import Span
 from exactref.distributions.root_law import Criterion
 from exactref.inversion.reduction import afford_eigenvalues
+from exactref.mixture.proportional.model import ProportionalModel
 
 _LIMIT_ADVICE = "For any design, --large-sample (large_sample=True) gives the limit of the size and the power"
 _EXACT_DESIGNS = (
@@ -44,41 +46,45 @@ class ExactRoutes:
     @cached_property
     def _needs(self) -> dict[str, dict[str, bool]]:
         """The conditions of each route."""
-        study, contrast = self.study, self.study.comparisons()
+        study, contrast, multiples = self.study, self.study.comparisons(), self.study.multiples()
         criterion, null = {"a multivariate criterion": self.null.p == study.p}, not study.has_effect()
         two = len(study.sizes) == 2 and contrast.nrows() == 1 and abs(contrast[0, 0]) == abs(contrast[0, 1])
         return {
             _FORM: {"one response or the univariate test": self.null.p == 1},
             _PROPORTIONAL: {
                 **criterion,
-                "proportional covariances": study.multiples() is not None,
+                "proportional covariances": multiples is not None,
                 "equal means, or at most two comparisons": null or contrast.nrows() <= 2,
             },
-            _TWO_GROUPS: {**criterion, "the comparison of two groups": two, "equal means": null},
+            _TWO_GROUPS: {
+                **criterion,
+                "the comparison of two groups": two,
+                "equal means": null,
+                "unequal covariances": multiples is None or set(multiples) != {1},
+            },
         }
 
     @cached_property
-    def _proportional(self) -> Law:
-        """The mixture for proportional covariances."""
-        study, theta = self.study, self.study.differences()
+    def _proportional(self) -> ProportionalSeries:
+        """Group g has multiples[g] times the first group's Sigma, and the shift is Theta Sigma^-1 Theta'."""
+        study, theta, multiples = self.study, self.study.differences(), self.study.multiples() or ()
         shift = theta * study.sigmas()[0].solve(theta.transpose()) * study.effect
-        design = {"multiples": study.multiples(), "sizes": study.sizes, "contrast": study.comparisons()}
-        return proportional_law(self.null, **design, shift=shift)  # type: ignore[arg-type]
+        model = ProportionalModel.of_groups(study.p, multiples, study.sizes, study.comparisons(), shift)
+        return ProportionalSeries(self.null, model)
 
     @cached_property
-    def _two_groups(self) -> Law:
-        """The law of Hotelling's T^2 for two groups."""
+    def _two_groups(self) -> TwoGroupSeries:
         (first, second), (n_1, n_2) = self.study.sigmas(), self.study.sizes
         afford_eigenvalues(ratios := second.solve(first))
-        return two_group_law(self.null, ratios=Spectrum.of(ratios), sizes=(n_1, n_2))
+        return TwoGroupSeries(self.null, TwoGroups(Spectrum.of(ratios), (n_1, n_2)))
 
     def check(self) -> None:
         """Refuse a study that no route serves."""
         if self.null.p > 1:
-            self.mixture()
+            self.series()
 
-    def mixture(self) -> Law:
-        """A law that is a series over partitions."""
+    def series(self) -> ProportionalSeries | TwoGroupSeries:
+        """The series over partitions that gives this law, or a refusal that says why there is none."""
         if all(self._needs[_PROPORTIONAL].values()):
             return self._proportional
         if all(self._needs[_TWO_GROUPS].values()):
@@ -96,85 +102,63 @@ class ExactRoutes:
             cause = "its covariances are not proportional"
         raise DomainError(f"this design has no exact route, as {cause}. {_EXACT_DESIGNS}. {_LIMIT_ADVICE}")
 
-    def _choose(
-        self,
-        what: str,
-        by_forms: Callable[[], Enclosure],
-        by_law: Callable[[Law], Enclosure],
-        needs: dict[str, dict[str, bool]],
-    ) -> Enclosure:
-        """`needs` has the conditions that some routes have for this quantity alone."""
+    def value(self, quantity: str, span: Span, effort: Effort) -> Enclosure:
+        """A "cdf" or "sf" across the span, a "pdf" in the closed support, or a "moment" that exists."""
         self.check()
-        calls = {
-            _FORM: by_forms,
-            _PROPORTIONAL: lambda: by_law(self._proportional),
-            _TWO_GROUPS: lambda: by_law(self._two_groups),
-        }
+        what, top = (
+            {"pdf": "this density", "moment": "this moment"}.get(quantity, "this tail"),
+            self.null._top,
+        )
+        inside = {"a point inside the support": quantity != "pdf" or span[0] not in (0, top)}
+
+        def route(name: str, call: Callable[[], Enclosure], needs: dict[str, bool]) -> Route[Enclosure]:
+            return Route(name, lambda _: call(), conditions=self._needs[name] | needs, inner=call)
+
         routes = [
-            Route(
-                name,
-                partial(_unplanned, call),
-                conditions=self._needs[name] | needs.get(name, {}),
-                inner=call,
-            )
-            for name, call in calls.items()
+            route(
+                _FORM,
+                partial(self._by_forms, quantity, span),
+                {"the scale H/E": quantity != "moment" or top is None},
+            ),
+            route(_PROPORTIONAL, lambda: self._proportional.value(quantity, span, effort), inside),
+            route(
+                _TWO_GROUPS,
+                lambda: self._two_groups.value(quantity, span, effort),
+                inside | {"a tail or a density": quantity != "moment"},
+            ),
         ]
         if not all(route.obstacle for route in routes):
             return choose(what, routes)
         if self.null.p == 1:
             raise DomainError(f"for this design, {what} is offered only on the scale of hotelling or ncf")
-        return by_law(self.mixture())  # It gives a limit at an end of the support, or says what it lacks.
+        return self.series().value(quantity, span, effort)  # A limit at an end, or a refusal with its cause.
 
     def tail(self, span: Span, upper: bool, effort: Effort) -> Enclosure:
-        """The upper or lower tail at every point of the span."""
-
-        def by_forms() -> Enclosure:
-            ends = [self.null._odds(x)[0] for x in span]
-            t = ends[0] if len(ends) == 1 else arb(ends[0]).union(arb(ends[1]))
-            return TraceRatio.of(self.study).tail(t, upper == self.null._rejects_above)
-
+        """The `value` of a tail. If that is over budget, the refusal points to the large-sample limit."""
         try:
-            return self._choose("this tail", by_forms, lambda law: law._tail(span, upper, effort), {})
+            return self.value("sf" if upper else "cdf", span, effort)
         except BudgetError as error:
             error.args = (f"{error}. {_LIMIT_ADVICE}",)
             raise
 
-    def density(self, x: fmpq, effort: Effort) -> Enclosure:
-        """The density in the closed support."""
-
-        def by_forms() -> Enclosure:
-            if x in (0, self.null._top):
-                return self._end_density((x == 0) == self.null._rejects_above, x)
-            t, slope = self.null._odds(x)
-            found = TraceRatio.of(self.study).density(t)
-            return found._replace(value=found.value * slope)
-
-        inside = {"a point inside the support": x not in (0, self.null._top)}
-        needs = {_PROPORTIONAL: inside, _TWO_GROUPS: inside}
-        return self._choose("this density", by_forms, lambda law: law._density(x, effort), needs)
-
-    def _end_density(self, small: bool, x: fmpq) -> Enclosure:
-        """At an end, the probability vanishes like a power whose exponent is half of one form's df."""
-        df, ratio = self.null.df_h if small else self.null.df_e, TraceRatio.of(self.study)
-        ratio = ratio if small else TraceRatio(*ratio[::-1])
-        return density_at_end(x, to_fmpq(df) / 2, lambda: Enclosure(ratio.density_at_zero(), "limit"))
-
-    def moment(self, order: fmpq, effort: Effort) -> Enclosure:
-        """A raw moment that exists."""
-
-        def by_forms() -> Enclosure:
-            bits = ctx.prec * math.log(2)
-            height = min(1.4, math.sqrt(bits / int(order.p)))
-            step = 2 * math.pi * height / (bits - int(order.p) * math.log(math.cos(height)))
+    def _by_forms(self, quantity: str, span: Span) -> Enclosure:
+        """`value` from the ratio tr(G H) / tr(G E), which is the root's l/(1-l)."""
+        null, x = self.null, span[0]
+        if quantity == "moment":
+            order, bits = int(x.p), ctx.prec * math.log(2)
+            height = min(1.4, math.sqrt(bits / order))
+            step = 2 * math.pi * height / (bits - order * math.log(math.cos(height)))
             plan = (arb(each).fmpq() for each in (height, step))
-            return only("trapezoid rule", lambda: Enclosure(ratio_moment(self.study, int(order.p), *plan)))
-
-        needs = {
-            _FORM: {"the scale H/E": self.null._top is None},
-            _TWO_GROUPS: {"a tail or a density": False},
-        }
-        return self._choose("this moment", by_forms, lambda law: law._moment(order, effort), needs)
-
-
-def _unplanned(call: Callable[[], Enclosure], plan: None) -> Enclosure:
-    return call()
+            return only("trapezoid rule", lambda: Enclosure(ratio_moment(self.study, order, *plan)))
+        ratio = TraceRatio.of(self.study)
+        if quantity != "pdf":
+            ends = [null._odds(end)[0] for end in span]
+            t = ends[0] if len(ends) == 1 else arb(ends[0]).union(arb(ends[1]))
+            return ratio.tail(t, (quantity == "sf") == null._rejects_above)
+        if x not in (0, null._top):
+            odds, slope = null._odds(x)
+            return times(ratio.density(odds), slope)
+        # At an end, the probability vanishes like a power whose exponent is half of one form's df.
+        small = (x == 0) == null._rejects_above
+        df, ratio = (null.df_h, ratio) if small else (null.df_e, TraceRatio(*ratio[::-1]))
+        return density_at_end(x, to_fmpq(df) / 2, ratio.density_at_zero)
