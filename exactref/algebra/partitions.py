@@ -23,8 +23,6 @@ from exactref.certified.cache import bounded_cache
 Partition: TypeAlias = tuple[int, ...]
 """Parts in decreasing order, with no zeros."""
 
-"""The same code runs on balls, or exactly on rationals."""
-
 
 def partitions(k: int, parts: int, largest: int | None = None) -> Iterator[Partition]:
     """The partitions of k into at most `parts` parts, in decreasing lexicographic order."""

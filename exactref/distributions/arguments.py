@@ -35,11 +35,11 @@ def _hull(at: AtPoint, digits: int, x: Bounds) -> Bounds:
     return min(ends), max(ends)
 
 
-def monotone(at: AtPoint, x: Number, digits: int) -> Certified:
+def monotone(at: AtPoint, x: Number, digits: int, method: str = METHOD) -> Certified:
     """A quantity that only rises or only falls with x, and so lies between its values at x's two ends."""
     if (wide := enclosed(x, digits)) is None:
         return at(x, digits)
-    return derived(partial(_hull, at), (wide,), checked_digits(digits), METHOD)
+    return derived(partial(_hull, at), (wide,), checked_digits(digits), method)
 
 
 def finite(at: Callable[[Number, int], Certified | float], x: Number, digits: int) -> Certified:

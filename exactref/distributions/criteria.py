@@ -16,7 +16,6 @@ from exactref.certified.routes import Route
 from exactref.components.events import Event, HotellingEvent, PillaiEvent, WilksEvent
 from exactref.components.moments.routes import root_centre
 from exactref.components.null.exact import exact_pillai_moment
-from exactref.components.shape import Shape
 from exactref.direct.extreme_root.routes import ExtremeRoot
 from exactref.distributions.definition import real_order
 from exactref.distributions.law import Span
@@ -27,12 +26,6 @@ from exactref.mixture.moments import HotellingMoment, PillaiMoment, RootMoment, 
 from exactref.mixture.summand import Summand
 from exactref.mixture.weights.routes import hotelling_moment
 from exactref.mixture.wishart import pole_residues
-
-
-def _trace_guess(shape: Shape, stretch: float) -> tuple[float, float]:
-    """A rough centre and spread of log(V / (s - V))."""
-    spread = math.sqrt(rough(shape.nu / (shape.s * shape.a * shape.b)))
-    return math.log(rough(shape.a / shape.b)) + stretch, spread
 
 
 def _below_limit(order: fmpq, limit: fmpq) -> fmpq:
@@ -89,7 +82,9 @@ class Pillai(_Overall):
         return PillaiEvent(self._shape, x, scale), ONE
 
     def _null_guess(self, stretch: float) -> tuple[float, float]:
-        return _trace_guess(self._shape, stretch)
+        shape = self._shape
+        spread = math.sqrt(rough(shape.nu / (shape.s * shape.a * shape.b)))
+        return math.log(rough(shape.a / shape.b)) + stretch, spread
 
     def _check_density(self, x: fmpq) -> None:
         if self._shape.s == 2 and x == 1 and self._shape.m + self._shape.n <= -1:
@@ -149,28 +144,41 @@ class _Single(Criterion):
     """One of the roots, on (0, 1), or its ratio l/(1-l)."""
 
     _ratio: bool
+    _index: int | None = None
+    """None for the largest root."""
+
+    def __init__(
+        self,
+        *,
+        p: int,
+        df_h: Number,
+        df_e: Number,
+        omega: Numbers = None,
+        rho2: Numbers = None,
+        cov_ratios: Numbers = None,
+        ratio: bool = False,
+    ) -> None:
+        super().__init__(p=p, df_h=df_h, df_e=df_e, omega=omega, rho2=rho2, cov_ratios=cov_ratios)
+        if isinstance(ratio, str) or ratio not in (True, False):
+            raise DomainError(f"ratio must be True or False; got {shown(ratio)}")
+        vars(self)["_ratio"] = bool(ratio)
 
     @property
     def index(self) -> int:
         """Which root: 1 is the smallest nonzero one, and min(p, df_h) the largest."""
-        return self._shape.s
+        return self._index or self._shape.s
 
     @property
     def ratio(self) -> bool:
         """Whether the statistic is l/(1-l), an eigenvalue of S1 S2^-1."""
         return self._ratio
 
-    def _set_ratio(self, ratio: object) -> None:
-        if isinstance(ratio, str) or ratio not in (True, False):
-            raise DomainError(f"ratio must be True or False; got {shown(ratio)}")
-        vars(self)["_ratio"] = bool(ratio)
-
     @property
     def _top(self) -> fmpq | None:
         return None if self.ratio else ONE
 
     def _statistic_arguments(self) -> dict[str, Hashable]:
-        return {"ratio": True} if self.ratio else {}
+        return {name: x for name, x in (("index", self._index), ("ratio", self.ratio)) if x}
 
     def _event(self, x: fmpq, scale: fmpq) -> tuple[Event, fmpq]:
         odds, slope = (x, ONE) if self.ratio else (x / (1 - x), (1 - x) ** -2)
@@ -223,25 +231,9 @@ class _Single(Criterion):
 class Roy(_Single):
     """Roy's largest root. With `ratio=True` it is on the scale l/(1-l) that R, SAS and statsmodels print."""
 
-    def __init__(
-        self,
-        *,
-        p: int,
-        df_h: Number,
-        df_e: Number,
-        omega: Numbers = None,
-        rho2: Numbers = None,
-        cov_ratios: Numbers = None,
-        ratio: bool = False,
-    ) -> None:
-        super().__init__(p=p, df_h=df_h, df_e=df_e, omega=omega, rho2=rho2, cov_ratios=cov_ratios)
-        self._set_ratio(ratio)
-
 
 class Root(_Single):
     """Any single root: `index` 1 is the smallest nonzero one. With `ratio=True` it is l/(1-l)."""
-
-    _index: int
 
     def __init__(
         self,
@@ -255,14 +247,7 @@ class Root(_Single):
         cov_ratios: Numbers = None,
         ratio: bool = False,
     ) -> None:
-        super().__init__(p=p, df_h=df_h, df_e=df_e, omega=omega, rho2=rho2, cov_ratios=cov_ratios)
-        self._set_ratio(ratio)
+        super().__init__(
+            p=p, df_h=df_h, df_e=df_e, omega=omega, rho2=rho2, cov_ratios=cov_ratios, ratio=ratio
+        )
         vars(self)["_index"] = integer(index, "index, which counts the nonzero roots,", 1, self._shape.s)
-
-    @property
-    def index(self) -> int:
-        """Which root: 1 is the smallest nonzero one, and min(p, df_h) the largest."""
-        return self._index
-
-    def _statistic_arguments(self) -> dict[str, Hashable]:
-        return {"index": self._index} | super()._statistic_arguments()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from exactref.certified.balls import BOUND_BITS, log2, precision
 from exactref.certified.budget import afford, timed
@@ -64,22 +64,6 @@ _QUANTITIES = (
     "critical",
     *_SUMMARIES,
 )
-
-
-@route_cache(4_000_000, lambda found: 1_000 + found[0].height_bits())
-def _quantile(law: Law, q: fmpq, upper: bool, bits: int) -> Bracket:
-    """A forced route may serve only near the quantile, so it proves a bracket found by a free search."""
-
-    def tail(x: fmpq, above: bool, effort: Effort) -> Enclosure:
-        return law._tail((x,), above, effort)
-
-    if in_force():
-        with forcing(None):
-            low, high, _ = _quantile(law, q, upper, bits + 2)
-        return confirmed(tail, q, upper, 2 * low - high, 2 * high - low, bits)
-    return bracket(
-        tail, q, upper, top=law._top, whole_line=law._bottom is None, guess=law._guess(), bits=bits
-    )
 
 
 def _known(value: fmpq | int, digits: int, method: str) -> Certified:
@@ -162,9 +146,6 @@ class Law(LawDefinition):
         inside = all(self._settled(end)[0] is None for end in x)
         return density_across(self._density_at, self._log_density_slope(*x) if inside else None, x, digits)
 
-    def _log_density(self, x: fmpq, effort: Effort) -> Enclosure:
-        return log_kernel(partial(self._density_for_log, x), effort)
-
     def _density_for_log(self, x: fmpq, effort: Effort) -> Enclosure:
         """The density. A very far tail often has a route of its own where the density has none."""
         density = partial(accounted, self._density, x, effort)
@@ -185,8 +166,18 @@ class Law(LawDefinition):
             ],
         )
 
-    def _inverse(self, q: Number, upper: bool, digits: int) -> Certified:
-        return monotone(partial(self._inverse_at, upper), q, digits)
+    @route_cache(4_000_000, lambda found: 1_000 + found.low.height_bits())
+    def _quantile(self, q: fmpq, upper: bool, bits: int) -> Bracket:
+        """A forced route may serve only near the quantile, so it proves a bracket found by a free search."""
+
+        def tail(x: fmpq, above: bool, effort: Effort) -> Enclosure:
+            return self._tail((x,), above, effort)
+
+        if not in_force():
+            return bracket(tail, q, upper, self._guess(), bits, (self._bottom, self._top))
+        with forcing(None):
+            low, high, _ = self._quantile(q, upper, bits + 2)
+        return confirmed(tail, q, upper, 2 * low - high, 2 * high - low, bits)
 
     def _inverse_at(self, upper: bool, q: Number, digits: int) -> Certified:
         level = rational(q, "q")
@@ -199,8 +190,7 @@ class Law(LawDefinition):
         return certify(partial(self._bracket, level, upper), digits, (self._bottom, self._top))
 
     def _bracket(self, level: fmpq, upper: bool, effort: Effort) -> Enclosure:
-        low, high, last = _quantile(self, level, upper, effort.bits + effort.extra + 2)
-        return Enclosure(arb(low).union(arb(high)), f"bracket on {last.method}", last.degree)
+        return self._quantile(level, upper, effort.bits + effort.extra + 2).enclosure()
 
     def _critical_at(self, alpha: Number, digits: int) -> Certified:
         return self._inverse_at(self._rejects_above, checked_level(alpha), digits)
@@ -213,17 +203,17 @@ class Law(LawDefinition):
 
     def _rejection(self, alpha: fmpq, effort: Effort) -> Enclosure:
         self._afford_power(effort)
-        low, high, last = self._critical_bracket(alpha, effort)
+        low, high, proof = self._critical_bracket(alpha, effort)
         found = self._tail((low, high), self._rejects_above, effort)
-        if last.method in found.method:
+        if proof.method in found.method:
             return found
-        return found._replace(method=f"{found.method}, with the critical value by {last.method}")
+        return found._replace(method=f"{found.method}, with the critical value by {proof.method}")
 
     def _critical_bracket(self, alpha: fmpq, effort: Effort) -> Bracket:
         """The null critical value, by any route, in a bracket that narrows as the effort grows."""
         with forcing(None):
             bits = 16 * ((effort.bits + effort.extra + 28) // 16)
-            return _quantile(self._null(), alpha, self._rejects_above, bits)
+            return self._null()._quantile(alpha, self._rejects_above, bits)
 
     def _critical_span(self, alpha: fmpq, effort: Effort) -> Span:
         return self._critical_bracket(alpha, effort)[:2]
@@ -283,17 +273,19 @@ class Law(LawDefinition):
         """log pdf(x), however small the density is. Where it is 0, the logarithm is the float -inf."""
         if enclosed(x, digits) is not None or self._place(x)[0]:
             return logarithm(self.pdf(x, digits), digits)
-        return certified_log(partial(self._log_density, self._place(x)[1]), digits, ANY)
+        return certified_log(
+            partial(log_kernel, partial(self._density_for_log, self._place(x)[1])), digits, ANY
+        )
 
     @elementwise
     def ppf(self, q: Number, digits: int = 30) -> Certified:
         """The x with cdf(x) = q."""
-        return self._inverse(q, False, digits)
+        return monotone(partial(self._inverse_at, False), q, digits)
 
     @elementwise
     def isf(self, q: Number, digits: int = 30) -> Certified:
         """The x with sf(x) = q."""
-        return self._inverse(q, True, digits)
+        return monotone(partial(self._inverse_at, True), q, digits)
 
     @elementwise
     def moment(self, k: Number, digits: int = 30) -> Certified:

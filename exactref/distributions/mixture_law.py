@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Hashable
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -16,7 +17,7 @@ from exactref.certified.balls import precision
 from exactref.certified.budget import timed
 from exactref.certified.driver import NONNEGATIVE, Effort, Enclosure, RawRow, certify
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import Number, integer, positive, to_fraction
+from exactref.certified.numbers import Number, integer, positive, shown, to_fraction
 from exactref.certified.route_forcing import forcing
 from exactref.certified.routes import Route, affordable, choose, cost_of
 from exactref.certified.value import Certified
@@ -41,10 +42,6 @@ class MixtureLaw(Law):
     """A law that is a sum of the weights of a `Model` times a value of each component."""
 
     _model: Model
-
-    @abstractmethod
-    def _scale(self, lam: fmpq | None) -> fmpq:
-        """What every covariance ratio is divided by."""
 
     @abstractmethod
     def _summand(self, quantity: str, span: Span, scale: fmpq) -> tuple[Summand, fmpq]:
@@ -86,6 +83,15 @@ class MixtureLaw(Law):
         """Whether the ratios may be divided by any constant."""
         return True
 
+    def _scale(self, lam: fmpq | None) -> fmpq:
+        """What every covariance ratio, and with it every l/(1-l), is divided by."""
+        if self._rescales:
+            return self._model.ratios[0] if lam is None else 1 / lam
+        if lam not in (None, ONE):
+            name = type(self).__name__
+            raise DomainError(f"lam must be 1 for {name} with three or more roots; got {shown(lam)}")
+        return ONE
+
     def _sum(self, quantity: str, span: Span, lam: fmpq | None = None) -> tuple[Model, Summand, fmpq]:
         """The model, the summand and the constant factor of a quantity's series."""
         if quantity == "moment" and span[0] == 0:
@@ -116,23 +122,26 @@ class MixtureLaw(Law):
             if not affordable(cost_of(at_centre)):
                 at_centre()
 
+    def _statistic_arguments(self) -> dict[str, Hashable]:
+        """The arguments that choose the statistic."""
+        return {}
+
+    def _arguments(self) -> dict[str, Hashable]:
+        """Those that are 0 or empty are left out, as is df_e for a law with no error matrix."""
+        model = self._model
+        design: dict[str, Hashable] = {"p": model.p, "df_h": 2 * model.a, "df_e": 2 * (model.nu - model.a)}
+        lists = {"omega": model.omega, "rho2": model.rho2, "cov_ratios": model.unequal and model.ratios}
+        return self._statistic_arguments() | {name: x for name, x in (design | lists).items() if x}
+
     def _with(self, **changes: Any) -> Self:
         """The same law with some of its arguments changed."""
         arguments: dict[str, Any] = self._arguments() | changes
         return type(self)(**arguments)
 
-    def _scaled_omega(self, factor: fmpq) -> tuple[fmpq, ...] | Spectrum | None:
-        """`omega` times `factor`, as an argument for `_with`."""
-        if isinstance(omega := self._model.omega, Spectrum):
-            return omega.scaled(factor)
-        return tuple(value * factor for value in omega) or None
-
     def _null(self) -> Self:
-        return (
-            self._with(**dict.fromkeys(self._arguments().keys() & {"omega", "rho2", "cov_ratios"}))
-            if self._model.parts
-            else self
-        )
+        if not self._model.parts:
+            return self
+        return self._with(**dict.fromkeys(self._arguments().keys() & {"omega", "rho2", "cov_ratios"}))
 
     def _moment(self, order: fmpq, effort: Effort) -> Enclosure:
         exact = self._exact_moment(order)

@@ -17,7 +17,6 @@ from exactref.certified.driver import Effort, Enclosure, certify, enclose
 from exactref.certified.errors import DomainError
 from exactref.certified.intervals import Bounds
 from exactref.certified.numbers import shown, to_fraction
-from exactref.certified.route_forcing import forcing
 from exactref.certified.routes import Route, choose, only, route_cache
 from exactref.certified.value import Certified
 from exactref.distributions.form_arguments import Matrices, checked_matrices, checked_terms
@@ -67,9 +66,8 @@ class QuadraticForm(InvertedLaw):
 
     @classmethod
     def _of_matrices(cls, given: Matrices) -> Self:
-        a, covariance = (fmpq_mat([list(row) for row in rows]) for rows in given[:2])
         with precision(64), timed():
-            form = reduce_form(a, covariance, given.mean)
+            form = reduce_form(fmpq_mat(given.a), fmpq_mat(given.covariance), given.mean)
             terms = form.terms()
         exact = [(w, df, nc) for w, df, nc in terms if isinstance(w, fmpq) and isinstance(nc, fmpq)]
         law = cls.__new__(cls)
@@ -170,13 +168,50 @@ class QuadraticForm(InvertedLaw):
         mean, deviation = self._mean_and_deviation()
         return rough(mean + self._form.constant), rough(deviation)
 
-    def _bracket(self, level: fmpq, upper: bool, effort: Effort) -> Enclosure:
-        low, high, last = _quantile(self, level, upper, effort.bits + effort.extra + 2)
-        return Enclosure(low if low == high else arb(low).union(arb(high)), f"bracket on {last.method}")
+    def _side_of_quantile(self, q: fmpq, upper: bool, bits: int) -> tuple[int, int]:
+        """1 or -1 if the quantile is proved to be above or below the form's constant, and else 0.
 
-    def _critical_bracket(self, alpha: fmpq, effort: Effort) -> Bracket:
-        with forcing(None):
-            return _quantile(self._null(), alpha, True, effort.bits + effort.extra + 16)
+        Then about how many bits q shares with the tail at the constant, which a search must add to its own.
+        """
+        if len(self._signs) == 1:
+            return min(self._signs), 0
+        q, upper = (q, upper) if 2 * q <= 1 else (1 - q, not upper)
+        # A tail is slowest at the constant itself, so points beside it come first.
+        near = self._mean_and_deviation()[1].fmpq() / 4096
+        for offset, accuracy in ((near, 8), (-near, 8), (0, 8), (0, 40), (0, 2 * bits + 64)):
+            found = enclose(
+                partial(self._tail, (self._form.constant + offset,), upper), Effort(accuracy)
+            ).value
+            side = int(found > q) - int(found < q) if upper else int(found < q) - int(found > q)
+            if side and side * offset >= 0:
+                with precision(accuracy + 64):
+                    return side, 0 if offset else max(-math.floor(log2(found / q - 1)), 0)
+        return 0, 0
+
+    @route_cache(4_000_000, lambda found: 100_000 + found.low.height_bits())
+    def _quantile(self, q: fmpq, upper: bool, bits: int) -> Bracket:
+        """A bracket whose width is 2^-bits of the quantile's distance from the form's constant.
+
+        If the quantile cannot be told from the constant, the width is 2^-bits of a standard deviation.
+        """
+        centre = self._form.constant
+        if 2 * q == 1 and self._is_median(centre):
+            return Bracket(centre, centre, only("symmetry", lambda: Enclosure(q)))
+        side, shared = self._side_of_quantile(q, upper, bits)
+
+        def tail(y: fmpq, above: bool, effort: Effort) -> Enclosure:
+            """That of the distance y from the constant, on that side."""
+            with extra_bits(shared):
+                return self._tail((centre + (side or 1) * y,), above == (side >= 0), effort)
+
+        if not side:
+            gap = self._mean_and_deviation()[1].fmpq() / 2**bits
+            return Bracket(centre - gap, centre + gap, confirmed(tail, q, upper, -gap, gap, bits).proof)
+        start, spread = self._log_guess(side)
+        guess = (start - shared * math.log(2), spread) if spread > 0.5 else (start, spread)
+        *ends, proof = bracket(tail, q, upper == (side > 0), guess, bits)
+        low, high = sorted(centre + side * y for y in ends)
+        return Bracket(low, high, proof)
 
 
 @bounded_cache(16, lambda _: 1)
@@ -185,48 +220,3 @@ def _centred(given: Matrices) -> QuadraticForm:
         return QuadraticForm._of_matrices(given)
     except DomainError:
         raise DomainError("with the mean 0 this form is always 0, so it has no null law") from None
-
-
-def _side_of_quantile(law: QuadraticForm, q: fmpq, upper: bool, bits: int) -> tuple[int, int]:
-    """1 or -1 if the quantile is proved to be above or below the form's constant, and else 0.
-
-    Then about how many bits q shares with the tail at the constant, which a search must add to its own.
-    """
-    if len(law._signs) == 1:
-        return min(law._signs), 0
-    q, upper = (q, upper) if 2 * q <= 1 else (1 - q, not upper)
-    # A tail is slowest at the constant itself, so points beside it come first.
-    near = law._mean_and_deviation()[1].fmpq() / 4096
-    for offset, accuracy in ((near, 8), (-near, 8), (0, 8), (0, 40), (0, 2 * bits + 64)):
-        found = enclose(partial(law._tail, (law._form.constant + offset,), upper), Effort(accuracy)).value
-        side = int(found > q) - int(found < q) if upper else int(found < q) - int(found > q)
-        if side and side * offset >= 0:
-            with precision(accuracy + 64):
-                return side, 0 if offset else max(-math.floor(log2(found / q - 1)), 0)
-    return 0, 0
-
-
-@route_cache(4_000_000, lambda found: 100_000 + found[0].height_bits())
-def _quantile(law: QuadraticForm, q: fmpq, upper: bool, bits: int) -> Bracket:
-    """A bracket whose width is 2^-bits of the quantile's distance from the constant, on either side of it.
-
-    If that side cannot be told, the quantile may be the constant, and the width is 2^-bits of a deviation.
-    """
-    centre = law._form.constant
-    if 2 * q == 1 and law._is_median(centre):
-        return centre, centre, only("symmetry", lambda: Enclosure(q))
-    side, shared = _side_of_quantile(law, q, upper, bits)
-
-    def tail(y: fmpq, above: bool, effort: Effort) -> Enclosure:
-        """That of the distance y from the constant, on that side."""
-        with extra_bits(shared):
-            return law._tail((centre + (side or 1) * y,), above == (side >= 0), effort)
-
-    if not side:
-        gap = law._mean_and_deviation()[1].fmpq() / 2**bits
-        return centre - gap, centre + gap, confirmed(tail, q, upper, -gap, gap, bits)[2]
-    start, spread = law._log_guess(side)
-    guess = (start - shared * math.log(2), spread) if spread > 0.5 else (start, spread)
-    *ends, last = bracket(tail, q, upper == (side > 0), top=None, guess=guess, bits=bits)
-    low, high = sorted(centre + side * y for y in ends)
-    return low, high, last

@@ -5,24 +5,35 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import log2, precision
 from exactref.certified.budget import repeated
-from exactref.certified.driver import Effort, Enclosure, Range, enclose, naming_both
+from exactref.certified.driver import NONNEGATIVE, Effort, Enclosure, Range, enclose, naming_both
 from exactref.certified.errors import BudgetError
 
 Tail: TypeAlias = Callable[[fmpq, bool, Effort], Enclosure]
-Bracket: TypeAlias = tuple[fmpq, fmpq, Enclosure]
-"""Rationals on either side of a quantile, and the routes and degree of the tails that prove it."""
 
 MAX_LOG_QUANTILE = 5_000_000
 """A quantile must lie between exp(-this) and exp(this), and as far from a finite upper end."""
 
 _COARSE_BITS = 24
 _FULL_EVALUATIONS = 4
+
+
+class Bracket(NamedTuple):
+    """Rationals on either side of a quantile. `proof` has the routes and degree of the tails that show it."""
+
+    low: fmpq
+    high: fmpq
+    proof: Enclosure
+
+    def enclosure(self) -> Enclosure:
+        """The quantile, which is exact if the ends meet."""
+        value = self.low if self.low == self.high else arb(self.low).union(arb(self.high))
+        return Enclosure(value, f"bracket on {self.proof.method}", self.proof.degree)
 
 
 class _Search:
@@ -127,18 +138,11 @@ class _Search:
 
 
 def bracket(
-    tail: Tail,
-    q: fmpq,
-    upper: bool,
-    *,
-    top: fmpq | None,
-    guess: tuple[float, float],
-    bits: int,
-    whole_line: bool = False,
+    tail: Tail, q: fmpq, upper: bool, guess: tuple[float, float], bits: int, support: Range = NONNEGATIVE
 ) -> Bracket:
     """Rationals low < high around the x whose upper or lower tail is q.
 
-    Domain: 0 < q < 1, and a support from 0 to `top` (None for infinity), or the whole line.
+    Domain: 0 < q < 1, and a `support` of (0, top), of (0, None) or of (None, None), the whole line.
         `guess` is a centre and a spread in z. The bracket is narrower than 2^-bits in z: relative
         to both x and top - x, or absolute on the whole line.
     Bound: an end is accepted only when the enclosure of its tail excludes q on the right side.
@@ -146,13 +150,13 @@ def bracket(
     """
     steep = -math.floor(math.log2(guess[1]))
     with precision(working := 2 * bits + 128 + max(steep, 0)), repeated(_FULL_EVALUATIONS):
-        search = _Search(tail, q, upper, (None if whole_line else fmpq(0), top), bits, working)
+        search = _Search(tail, q, upper, support, bits, working)
         distance = math.sqrt(min(-float(search.target), 50))
         start = guess[0] + (1 if search.upper else -1) * distance * guess[1]
         search.straddle(arb(start), arb(guess[1]) / 2)
         search.narrow(steep)
     (_, low, below), (_, high, above) = search.ends[-1], search.ends[1]
-    return low, high, naming_both(below, above)
+    return Bracket(low, high, naming_both(below, above))
 
 
 def confirmed(tail: Tail, q: fmpq, upper: bool, low: fmpq, high: fmpq, bits: int) -> Bracket:
@@ -166,4 +170,4 @@ def confirmed(tail: Tail, q: fmpq, upper: bool, low: fmpq, high: fmpq, bits: int
         if (end.value > q) != exceeds:
             raise ArithmeticError(f"{end.method} contradicts another route at x = {x}, which is a fault")
         found.append(end)
-    return low, high, naming_both(*found)
+    return Bracket(low, high, naming_both(*found))

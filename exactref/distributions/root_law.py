@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Hashable
 from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, Self
@@ -13,8 +12,7 @@ from flint import arb, fmpq
 
 from exactref.certified.balls import log2
 from exactref.certified.driver import Effort, Enclosure
-from exactref.certified.errors import DomainError
-from exactref.certified.numbers import Number, shown, to_fraction
+from exactref.certified.numbers import Number, to_fraction
 from exactref.certified.routes import Route
 from exactref.components.events import Event, RootEvent
 from exactref.components.markov import high_within, low_beyond
@@ -102,30 +100,11 @@ class Criterion(MixtureLaw, DesignedLaw):
     def _check_density(self, x: fmpq) -> None:
         """Refuse a point inside the support where the density is unbounded."""
 
-    def _statistic_arguments(self) -> dict[str, Hashable]:
-        """The arguments that choose the statistic."""
-        return {}
-
-    def _arguments(self) -> dict[str, Hashable]:
-        model = self._model
-        design: dict[str, Hashable] = {"p": model.p, "df_h": 2 * model.a, "df_e": 2 * (model.nu - model.a)}
-        lists = {"omega": model.omega, "rho2": model.rho2, "cov_ratios": model.unequal and model.ratios}
-        return self._statistic_arguments() | design | {name: x for name, x in lists.items() if x}
-
     def _guess(self) -> tuple[float, float]:
         model = self._model
         mean = sum((model.nu * r / (1 - r) for r in model.rho2), model.half_trace)
         stretch = sum(model.ratios, fmpq(0)) / model.p * (1 + mean / (model.p * model.a))
         return self._null_guess(log2(stretch) * math.log(2))
-
-    def _scale(self, lam: fmpq | None) -> fmpq:
-        """What every covariance ratio, and with it every l/(1-l), is divided by."""
-        if self._rescales:
-            return self._model.ratios[0] if lam is None else 1 / lam
-        if lam not in (None, ONE):
-            name = type(self).__name__
-            raise DomainError(f"lam must be 1 for {name} with three or more roots; got {shown(lam)}")
-        return ONE
 
     @property
     def _rescales(self) -> bool:

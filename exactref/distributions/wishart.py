@@ -61,19 +61,13 @@ class WishartRoot(MixtureLaw):
         """Which eigenvalue: 1 is the smallest nonzero one, and min(p, df_h) the largest."""
         return self._index
 
-    def _arguments(self) -> dict[str, Hashable]:
-        model = self._model
-        design: dict[str, Hashable] = {"index": self._index, "p": model.p, "df_h": 2 * model.a}
-        lists = {"omega": model.omega, "cov_ratios": model.unequal and model.ratios}
-        return design | {name: values for name, values in lists.items() if values}
+    def _statistic_arguments(self) -> dict[str, Hashable]:
+        return {"index": self._index}
 
     def _ensemble(self, scale: fmpq) -> Laguerre:
         """The null law of the nonzero eigenvalues when Sigma1 is `scale` times the identity."""
         shape = null_shape(self._model)
         return Laguerre(shape.s, shape.m, 1 / (2 * scale))
-
-    def _scale(self, lam: fmpq | None) -> fmpq:
-        return self._model.ratios[0] if lam is None else 1 / lam
 
     def _guess(self) -> tuple[float, float]:
         model = self._model

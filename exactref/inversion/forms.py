@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import mul
 from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
@@ -71,19 +72,15 @@ def cumulants(form: NormalForm, count: int) -> list[arb | fmpq]:
 
 
 def form_moment(form: NormalForm, order: int) -> arb | fmpq:
-    """E[Q^order], from m_n = the sum over k < n of C(n-1, k) kappa_(k+1) m_(n-1-k)."""
+    """E[Q^order], from the Taylor series of the moment generating function M, by M' = K' M."""
     if order % 2 and not form.constant and form.is_symmetric():
         return _ZERO
     kappa: Sequence[arb | fmpq] = cumulants(form, max(order, 2))
     if order * max(k.height_bits() if isinstance(k, fmpq) else 0 for k in kappa) > _EXACT_BITS:
         kappa = list(map(arb, kappa))
-    moments: list[arb | fmpq] = [fmpq(1)]
-    for n in range(order):
+    slope = [value / math.factorial(k) for k, value in enumerate(kappa)]
+    series: list[arb | fmpq] = [fmpq(1)]
+    for n in range(1, order + 1):
         checkpoint()
-        total: arb | fmpq = _ZERO
-        binomial = 1
-        for k in range(n + 1):
-            total += kappa[k] * moments[n - k] * binomial
-            binomial = binomial * (n - k) // (k + 1)
-        moments.append(total)
-    return moments[-1]
+        series.append(sum(map(mul, slope, reversed(series)), _ZERO) / n)
+    return series[-1] * math.factorial(order)

@@ -17,13 +17,13 @@ DELETIONS = [
         ],
     ),
     (
-        "distributions/planning/interval.py",
+        "distributions/quantile.py",
         "tests/distributions/planning/test_interval.py",
-        [("arb(below).union(arb(above))", "arb(below)")],
+        [("arb(self.low).union(arb(self.high))", "arb(self.low)")],
     ),
     (
-        "distributions/planning/effect.py",
+        "distributions/quantile.py",
         "tests/distributions/planning/test_sample_and_effect.py",
-        [("arb(low).union(arb(high))", "arb(low)")],
+        [("arb(self.low).union(arb(self.high))", "arb(self.high)")],
     ),
 ]

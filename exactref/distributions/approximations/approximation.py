@@ -12,26 +12,17 @@ from flint import fmpq
 
 from exactref.certified.balls import precision
 from exactref.certified.budget import timed
-from exactref.certified.driver import (
-    NONNEGATIVE,
-    PROBABILITY,
-    Effort,
-    Enclosure,
-    Range,
-    certify,
-    checked_digits,
-)
+from exactref.certified.driver import NONNEGATIVE, PROBABILITY, Effort, Enclosure, Range, certify
 from exactref.certified.entries import elementwise
 from exactref.certified.errors import BudgetError, DomainError
-from exactref.certified.intervals import Bounds
 from exactref.certified.numbers import Number, shown
 from exactref.certified.routes import only
-from exactref.certified.value import Certified, derived
+from exactref.certified.value import Certified
 from exactref.distributions.approximations import formula
 from exactref.distributions.approximations.formula import DECIDING_BITS, Formula, Recipe, Undefined
 from exactref.distributions.approximations.names import FORMULAS, WITH_POWER, Named, named
 from exactref.distributions.approximations.reference_laws import ChiSquare, Value
-from exactref.distributions.arguments import AtPoint, enclosed
+from exactref.distributions.arguments import enclosed, monotone
 from exactref.distributions.law import Law, checked_level
 
 
@@ -102,19 +93,6 @@ class Approximation:
     def _certified(self, value: Callable[[Effort], Value], digits: int, within: Range) -> Certified:
         return certify(partial(_labelled, value, self.method), digits, within)
 
-    def _across(self, at: AtPoint, x: Number, digits: int) -> Certified:
-        """A quantity at an exact x, or at every point of the interval of a `Certified`."""
-        if (wide := enclosed(x, digits)) is None:
-            return at(x, digits)
-        return derived(partial(self._between_ends, at), (wide,), checked_digits(digits), self.method)
-
-    def _between_ends(self, at: AtPoint, digits: int, x: Bounds) -> Bounds:
-        """Bound: each quantity is monotone, but for a p-value that rises above 1 before it falls."""
-        ends = [end for point in x for end in at(point, digits)._ends()]
-        if at == self._pvalue_at and max(ends) >= 1 and formula.made(self._null).law.can_exceed_one:
-            raise BudgetError(f"{self.name} reaches 1 here, and is not monotone; give an exact x")
-        return min(ends), max(ends)
-
     def _pvalue_at(self, x: Number, digits: int) -> Certified:
         below, point = self.law._null()._settled(x)
         if below is not None:
@@ -129,22 +107,26 @@ class Approximation:
         within = NONNEGATIVE if null.law.can_exceed_one else PROBABILITY
         return self._certified(partial(self._tail, point), digits, within)
 
+    def _pvalue_at_end(self, x: Number, digits: int) -> Certified:
+        """At an end of an interval. A p-value that can rise above 1 is monotone only below 1."""
+        found = self._pvalue_at(x, digits)
+        if found.upper >= 1 and formula.made(self._null).law.can_exceed_one:
+            raise BudgetError(f"{self.name} reaches 1 here, and is not monotone; give an exact x")
+        return found
+
     def _tail(self, x: fmpq, _: Effort) -> Value:
         return formula.tail(self._null, lambda: x)
 
-    def _critical(self, alpha: fmpq, effort: Effort) -> Value:
-        return formula.critical(self._null, alpha, effort)
-
     def _critical_at(self, alpha: Number, digits: int) -> Certified:
-        null = self.law._null()
-        return self._certified(
-            partial(self._critical, checked_level(alpha)), digits, (null._bottom, null._top)
-        )
+        null, critical = self.law._null(), partial(formula.critical, self._null, checked_level(alpha))
+        return self._certified(critical, digits, (null._bottom, null._top))
 
     def _power(self, alpha: fmpq, effort: Effort) -> Value:
         if self.law == self.law._null():
             return alpha
-        return formula.tail(self._named.recipe(self.law), partial(self._critical, alpha, effort))
+        return formula.tail(
+            self._named.recipe(self.law), partial(formula.critical, self._null, alpha, effort)
+        )
 
     def _power_at(self, alpha: Number, digits: int) -> Certified:
         return self._certified(partial(self._power, checked_level(alpha)), digits, PROBABILITY)
@@ -169,15 +151,16 @@ class Approximation:
         """The formula's p-value at x. An x outside the support gives 0 or 1, with a warning."""
         if note := self.law._outside_note(x):
             warnings.warn(note, stacklevel=3)
-        return self._across(self._pvalue_at, x, digits)
+        at = self._pvalue_at if enclosed(x, digits) is None else self._pvalue_at_end
+        return monotone(at, x, digits, self.method)
 
     @elementwise
     def critical(self, alpha: Number, digits: int = 30) -> Certified:
         """The x with pvalue(x) = alpha. The law's own `pvalue` of it is the approximate test's true size."""
-        return self._across(self._critical_at, alpha, digits)
+        return monotone(self._critical_at, alpha, digits, self.method)
 
     @elementwise
     def power(self, alpha: Number, digits: int = 30) -> Certified:
         """The formula's chance, under the law's alternative, of passing `critical(alpha)`."""
         self._check_power()
-        return self._across(self._power_at, alpha, digits)
+        return monotone(self._power_at, alpha, digits, self.method)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import extra_bits, log2, precision
-from exactref.certified.driver import Effort, Enclosure
+from exactref.certified.driver import ANY, NONNEGATIVE, Effort, Enclosure
 from exactref.distributions.approximations.reference_laws import (
     ONE,
     ZERO,
@@ -133,8 +133,6 @@ def critical(recipe: Recipe, alpha: fmpq, effort: Effort) -> arb:
         return Enclosure(law_to(1 + ctx.prec // DECIDING_BITS).tail(z, upper))
 
     law, bits = law_to(1), effort.bits + effort.extra + 16
-    signed = isinstance(law, RealTracyWidom)
-    low, high, _ = bracket(
-        reference_tail, alpha, True, top=None, guess=law.guess(), bits=bits, whole_line=signed
-    )
-    return arb(recipe().change.inverse(arb(low).union(arb(high))))
+    support = ANY if isinstance(law, RealTracyWidom) else NONNEGATIVE
+    z = bracket(reference_tail, alpha, True, law.guess(), bits, support).enclosure().value
+    return arb(recipe().change.inverse(z))

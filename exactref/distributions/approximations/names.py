@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from exactref.algebra.spectrum import Spectrum
 from exactref.certified.errors import DomainError
+from exactref.certified.names import canonical_statistic
 from exactref.certified.numbers import positive, shown, to_fmpq
 from exactref.certified.route_forcing import spelling
 from exactref.distributions.approximations import covariance, criteria, forms
 from exactref.distributions.approximations.formula import Formula, Recipe
-from exactref.distributions.covariance_tests import BoxM, Independence, Mauchly
-from exactref.distributions.criteria import HotellingLawley, Pillai, Root, Roy, Wilks
+from exactref.distributions.criteria import Root
 from exactref.distributions.law import Law
 from exactref.distributions.quadratic_form import QuadraticForm
 from exactref.distributions.root_law import Criterion
@@ -32,17 +32,6 @@ FORMULAS: dict[str, dict[str, Callable[..., Formula]]] = {
 """For each statistic, as the case format names it, its formulas by name."""
 
 WITH_POWER = (*_POWERS, *FORMULAS["qform"])
-
-_STATISTICS: dict[type[Law], str] = {
-    Pillai: "pillai",
-    Wilks: "wilks",
-    HotellingLawley: "hotelling",
-    Roy: "roy",
-    BoxM: "boxm",
-    Mauchly: "mauchly",
-    Independence: "independence",
-    QuadraticForm: "qform",
-}
 
 
 class Named(NamedTuple):
@@ -72,7 +61,8 @@ class Named(NamedTuple):
 def _statistic(law: Law) -> str | None:
     if isinstance(law, Root) and law.index == law._shape.s:
         return "roy"
-    return next((name for kind, name in _STATISTICS.items() if isinstance(law, kind)), None)
+    names = (canonical_statistic(kind.__name__) for kind in type(law).__mro__)
+    return next((name for name in names if name in FORMULAS), None)
 
 
 def named(null: Law, name: object) -> Named:

@@ -20,10 +20,6 @@ def rows_of(matrix: fmpq_mat) -> ExactRows:
     return tuple(map(tuple, matrix.tolist()))
 
 
-def _matrix(rows: ExactRows) -> fmpq_mat:
-    return fmpq_mat(list(map(list, rows)))
-
-
 @dataclass(frozen=True)
 class GroupStudy:
     """Group g has sizes[g] independent normal rows, with the mean means[g] and the covariance covariances[g].
@@ -51,13 +47,13 @@ class GroupStudy:
 
     def comparisons(self) -> fmpq_mat:
         """C, less the rows that depend on earlier ones. It has q rows."""
-        rows = _matrix(self.contrast)
+        rows = fmpq_mat(self.contrast)
         return submatrix(rows, pivots(rows.transpose()), range(len(self.sizes)))
 
     def differences(self) -> fmpq_mat:
         """Theta = C B M, before `effect`."""
-        found = self.comparisons() * _matrix(self.means)
-        return found * _matrix(self.transform) if self.transform else found
+        found = self.comparisons() * fmpq_mat(self.means)
+        return found * fmpq_mat(self.transform) if self.transform else found
 
     def has_effect(self) -> bool:
         """Whether the means break the hypothesis."""
@@ -66,9 +62,9 @@ class GroupStudy:
     def sigmas(self) -> list[fmpq_mat]:
         """Each group's covariance after the transform: M' Sigma_g M."""
         if self.transform is None:
-            return list(map(_matrix, self.covariances))
-        m = _matrix(self.transform)
-        return [m.transpose() * _matrix(rows) * m for rows in self.covariances]
+            return list(map(fmpq_mat, self.covariances))
+        m = fmpq_mat(self.transform)
+        return [m.transpose() * fmpq_mat(rows) * m for rows in self.covariances]
 
     def pooled(self, matrices: Iterable[fmpq_mat]) -> fmpq_mat:
         """The mean of a matrix for each group, weighted by the groups' error degrees of freedom."""
@@ -77,7 +73,7 @@ class GroupStudy:
 
     def pooled_covariances(self) -> tuple[ExactRows, ...]:
         """`covariances`, if every group had the pooled one."""
-        return (rows_of(self.pooled(map(_matrix, self.covariances))),) * len(self.sizes)
+        return (rows_of(self.pooled(map(fmpq_mat, self.covariances))),) * len(self.sizes)
 
     def multiples(self, tolerance: fmpq | int = 0) -> tuple[fmpq, ...] | None:
         """The c_g for which each of `sigmas` is c_g times the first, if there are such numbers.
@@ -98,7 +94,7 @@ class GroupStudy:
         """G = (M'M)^-1. For a matrix S after the transform, tr(G S) is its trace had M been orthonormal."""
         if self.transform is None:
             return fmpq_mat([[int(i == j) for j in range(self.p)] for i in range(self.p)])
-        m = _matrix(self.transform)
+        m = fmpq_mat(self.transform)
         return (m.transpose() * m).inv()
 
     def between(self, c: fmpq_mat, variances: Sequence[fmpq | int]) -> fmpq_mat:

@@ -17,16 +17,6 @@ from exactref.distributions.law import Law, checked_level
 from exactref.distributions.planning.bounds import ceiling, has_ceiling
 from exactref.distributions.planning.growth import as_criterion, like, rank, scaled, trace
 from exactref.distributions.quantile import Tail, bracket
-from exactref.distributions.root_law import Criterion
-
-
-def _refuse_if_out_of_reach(law: Criterion, alpha: fmpq, target: fmpq) -> None:
-    with precision(96):
-        if has_ceiling(law) and (limit := ceiling(law, 0, alpha)) < target:
-            raise DomainError(
-                f"power = {shown(target)} is out of reach: with a shift of rank {rank(law)}, this "
-                f"criterion's power is at most about {float(limit):.4g}, however large omega is"
-            )
 
 
 def _refuse_if_reached(size: Certified, target: fmpq, given: Number) -> None:
@@ -41,9 +31,7 @@ def _crossing(power: Tail, target: fmpq, df: fmpq, noncentrality: fmpq, digits: 
 
     def kernel(effort: Effort) -> Enclosure:
         centre = float((4 * arb(df / 2).sqrt() / noncentrality).log())
-        bits = effort.bits + effort.extra + 2
-        low, high, last = bracket(power, target, False, top=None, guess=(centre, 0.5), bits=bits)
-        return Enclosure(arb(low).union(arb(high)), f"bracket on {last.method}", last.degree)
+        return bracket(power, target, False, (centre, 0.5), effort.bits + effort.extra + 2).enclosure()
 
     return certify(kernel, digits, NONNEGATIVE)
 
@@ -69,7 +57,12 @@ def required_multiple(law: Law, alpha: Number, power: Number, digits: int = 30) 
         needed = "omega" if criterion is law else "nc"
         raise DomainError(f"the law must have a nonzero {needed}, to take a multiple of it")
     _refuse_if_reached(criterion._with(omega=None).power(alpha, 30), target, power)
-    _refuse_if_out_of_reach(criterion, level, target)
+    with precision(96):
+        if has_ceiling(criterion) and (limit := ceiling(criterion, 0, level)) < target:
+            raise DomainError(
+                f"power = {shown(target)} is out of reach: with a shift of rank {rank(criterion)}, this "
+                f"criterion's power is at most about {float(limit):.4g}, however large omega is"
+            )
 
     def tail(t: fmpq, misses: bool, effort: Effort) -> Enclosure:
         shifted = like(law, scaled(criterion, t))

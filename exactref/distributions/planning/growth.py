@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from exactref.algebra.spectrum import Spectrum
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import shown, to_fmpq
 from exactref.distributions.criteria import Pillai
@@ -35,9 +36,9 @@ def like(given: object, law: Criterion) -> Planned:
     """`law` in the family of `given`, which undoes `as_criterion`."""
     if isinstance(given, NoncentralF):
         return NoncentralF(law.df_h, law.df_e, trace(law))
-    return (
-        NoncentralBeta(law.df_h / 2, law.df_e / 2, trace(law)) if isinstance(given, NoncentralBeta) else law
-    )
+    if isinstance(given, NoncentralBeta):
+        return NoncentralBeta(law.df_h / 2, law.df_e / 2, trace(law))
+    return law
 
 
 def rank(law: Criterion) -> int:
@@ -52,7 +53,8 @@ def trace(law: Criterion) -> fmpq:
 
 def scaled(law: Criterion, t: fmpq) -> Criterion:
     """The law with `omega` multiplied by t."""
-    return law._with(omega=law._scaled_omega(t))
+    omega = law._model.omega
+    return law._with(omega=omega.scaled(t) if isinstance(omega, Spectrum) else [x * t for x in omega])
 
 
 class GrowingStudy(NamedTuple):

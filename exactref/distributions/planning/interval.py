@@ -66,9 +66,7 @@ def _limit(null: NoncentralF | NoncentralBeta, x: fmpq, high: bool, share: fmpq,
         arguments = null._arguments() | {"nc": nc}
         return type(null)(*arguments.values())._tail((x,), not lower, effort)  # type: ignore[arg-type]
 
-    bits = effort.bits + effort.extra + 2
-    below, above, last = bracket(tail, share, high, top=None, guess=_guess(null, x), bits=bits)
-    return Enclosure(arb(below).union(arb(above)), f"bracket on {last.method}", last.degree)
+    return bracket(tail, share, high, _guess(null, x), effort.bits + effort.extra + 2).enclosure()
 
 
 def noncentrality_interval(law: Law, x: Number, level: Number = "0.95", digits: int = 30) -> Interval:
