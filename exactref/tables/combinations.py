@@ -18,7 +18,8 @@ from flint import fmpq, fmpq_mat
 
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import rational, shown
-from exactref.tables.names import name_key
+from exactref.tables.names import listing, positions
+from exactref.tables.numerals import TYPED_MATRIX
 from exactref.tables.scanner import Scanner
 
 NameWeights: TypeAlias = dict[int, fmpq]
@@ -27,7 +28,6 @@ NameWeights: TypeAlias = dict[int, fmpq]
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MULTIPLIER = re.compile(rf"({_NUMBER}(?:\s*/\s*{_NUMBER})?)\s*\*")
 _DIVISOR = re.compile(_NUMBER)
-_NUMBERS = re.compile(r"(?=\D*\d)[-+\N{MINUS SIGN}\d\s.,;/eE\[\]]+")
 _FILE = re.compile(r"-|.*\.(?:csv|tsv|txt|xlsx)(?:#.*)?", re.IGNORECASE)
 
 
@@ -38,11 +38,9 @@ class Names:
         self.names, self.kind = names, kind
 
     def find(self, name: str) -> int:
-        """The position of a name. The exact spelling is tried first."""
-        found = [i for i, each in enumerate(self.names) if each == name]
-        found = found or [i for i, each in enumerate(self.names) if name_key(each) == name_key(name)]
-        if len(found) != 1:
-            listed = ", ".join(map(shown, self.names[:30])) + (", ..." if len(self.names) > 30 else "")
+        """The position of a name, in any spelling."""
+        if len(found := positions(self.names, name)) != 1:
+            listed = listing(list(map(shown, self.names)), 30)
             cause = "is more than one" if found else "is not a"
             raise DomainError(f"{shown(name)} {cause} {self.kind}; there are {listed}")
         return found[0]
@@ -107,7 +105,7 @@ class Names:
 
 def is_matrix_text(text: str, names: Sequence[str] = ()) -> bool:
     """Whether `text` is a typed matrix or a file's name, and so no combination of the `names`."""
-    if _NUMBERS.fullmatch(text) and (";" in text or not any(map(_NUMBERS.fullmatch, names))):
+    if TYPED_MATRIX.fullmatch(text) and (";" in text or not any(map(TYPED_MATRIX.fullmatch, names))):
         return True
     return text not in names and (os.path.isfile(text) or bool(_FILE.fullmatch(text)))
 

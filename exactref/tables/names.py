@@ -1,4 +1,4 @@
-"""Matching the name of a column, however it was spelled."""
+"""Matching the name of a column or a level, however it was spelled."""
 
 from __future__ import annotations
 
@@ -32,12 +32,21 @@ def distinct(header: Iterable[str]) -> list[str]:
     return list(found)
 
 
+def listing(items: Sequence[str], most: int) -> str:
+    """The first few items, for a message."""
+    return ", ".join(items[:most]) + ", ..." * (len(items) > most)
+
+
+def positions(names: Sequence[str], name: str) -> list[int]:
+    """Where `name` stands among `names` exactly as it is spelled, or failing that in any spelling."""
+    exact = [i for i, each in enumerate(names) if each == name]
+    return exact or [i for i, each in enumerate(names) if name_key(each) == name_key(name)]
+
+
 def find_name(header: Sequence[str], name: str, source: str) -> int | None:
-    """The position of the one column called `name`, or None. The exact spelling is tried first."""
-    key = name_key(name)
-    found = [i for i, cell in enumerate(header) if cell == name]
-    found = found or [i for i, cell in enumerate(header) if name_key(cell) == key]
-    if not found and header and name_key(header[0].removeprefix("#")) == key:
+    """The position of the one column called `name`, or None."""
+    found = positions(header, name)
+    if not found and header and name_key(header[0].removeprefix("#")) == name_key(name):
         return 0
     if len(found) > 1:
         raise DomainError(
@@ -49,9 +58,6 @@ def find_name(header: Sequence[str], name: str, source: str) -> int | None:
 def require_name(header: Sequence[str], name: str, source: str) -> int:
     """As `find_name`, for a column that must be there."""
     if (found := find_name(header, name, source)) is None:
-        names = [shown(cell) for cell in header if cell]
-        listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
-        raise DomainError(
-            f"{source}: there is no column {shown(name)}; the columns are {listed or 'unnamed'}"
-        )
+        listed = listing([shown(cell) for cell in header if cell], 30) or "unnamed"
+        raise DomainError(f"{source}: there is no column {shown(name)}; the columns are {listed}")
     return found

@@ -17,6 +17,7 @@ from exactref.certified.numbers import shown
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _DECIMAL = {mark: re.compile(rf"[+-]?\d*[{mark}]\d+{_EXPONENT}", re.ASCII) for mark in ".,"}
 GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
+TYPED_MATRIX = re.compile(r"(?=\D*\d)[-+\N{MINUS SIGN}\d\s.,;/eE\[\]]+")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _WHOLE = re.compile(r"[+-]?[1-9]\d+", re.ASCII)
 _SIMPLE = re.compile(r"-?\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)

@@ -33,7 +33,7 @@ FORMS = {
 def read(tmp_path):
     def values(text, **options):
         (path := tmp_path / "weights.txt").write_text(text)
-        return list(map(Fraction, read_vector(path, "weights", **options).values))
+        return list(map(Fraction, read_vector(path, "weights", **options)[0]))
 
     return values
 

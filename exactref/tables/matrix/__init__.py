@@ -1,6 +1,7 @@
 """Matrices and lists of numbers from files, typed rows and memory, with their labels."""
 
-from exactref.tables.matrix.labelled import Matrix, load_matrix
+from exactref.tables.matrix.labelled import Matrix
+from exactref.tables.matrix.loading import load_matrix
 from exactref.tables.matrix.means import load_means
 from exactref.tables.matrix.vector import read_vector
 

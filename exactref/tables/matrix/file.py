@@ -14,7 +14,8 @@ from exactref.certified.numbers import rational, shown
 from exactref.tables.document import Document
 from exactref.tables.layout import separations
 from exactref.tables.lists import without_types
-from exactref.tables.matrix.grid import Grid, Labels, completed, is_count, joined_labels, typed_grid
+from exactref.tables.matrix.grid import completed, is_count, joined_labels, typed_rows
+from exactref.tables.matrix.labelled import Labels, Matrix
 from exactref.tables.missing import BLANKS, USUAL
 from exactref.tables.numerals import Numerals, is_numeral
 from exactref.tables.records import SPACES, Row, is_remark
@@ -228,15 +229,16 @@ def _fit(rows: Sequence[Row]) -> tuple[int, int]:
     return len(entries), sum(is_numeral(cell) for row in entries or rows for cell in row.cells)
 
 
-def read_grid(
+def read_matrix(
     path: str | os.PathLike[str],
+    name: str,
     symmetric: bool,
     encoding: str | None,
     decimal: str | None,
     *,
     vector: bool = False,
     groups: bool = False,
-) -> Grid:
+) -> Matrix:
     """The matrix in a file, with entries that `rational` reads.
 
     In a `vector` with decimal commas, a comma outside quotation marks separates nothing. The labels of
@@ -257,7 +259,7 @@ def read_grid(
             lines[1:] = ["NaN\n" if line.strip() == '""' else line for line in lines[1:]]
         text = without_types("".join(line for line in lines if not line.startswith("#")).strip())
         if _OPENING.match(text):
-            return typed_grid(text, source, symmetric)._replace(notes=tuple(notes))
+            return Matrix(name, typed_rows(text, source, symmetric), notes=tuple(notes))
         # pandas ends each line of a block but the last with a backslash.
         found = dict(separations([re.sub(r"\s+\\\s*$", "\n", line) for line in lines]))
         if vector and decimal == "comma" and '",' not in text:
@@ -288,4 +290,4 @@ def read_grid(
     )
     if column_names and len(column_names) != len(entries[0]):
         raise DomainError(f"{source} has {len(column_names)} names over {len(entries[0])} columns")
-    return Grid(entries, row_names, column_names, (*notes, *([f"{source}: {note}"] if note else [])))
+    return Matrix(name, entries, row_names, column_names, (*notes, *([f"{source}: {note}"] if note else [])))

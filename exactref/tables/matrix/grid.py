@@ -1,25 +1,13 @@
-"""A matrix's cells and labels, and the matrix that is typed in one line."""
+"""A matrix's cells as text: rows typed in one line, a triangle made square, and columns of labels."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
 
 from exactref.certified.errors import DomainError
 from exactref.tables.missing import BLANKS
 from exactref.tables.records import Row
-
-Labels: TypeAlias = tuple[str, ...] | None
-
-
-class Grid(NamedTuple):
-    """A matrix's cells and labels, and what was guessed in finding them."""
-
-    rows: list[list[str]]
-    row_names: Labels = None
-    column_names: Labels = None
-    notes: tuple[str, ...] = ()
 
 
 def completed(rows: Sequence[Row], source: str, unit: str, symmetric: bool) -> list[list[str]]:
@@ -45,7 +33,7 @@ def completed(rows: Sequence[Row], source: str, unit: str, symmetric: bool) -> l
     return [list(row.cells) for row in rows]
 
 
-def typed_grid(text: str, name: str, symmetric: bool) -> Grid:
+def typed_rows(text: str, name: str, symmetric: bool) -> list[list[str]]:
     """Rows as "4,1;1,2", or in the brackets of Python, numpy or MATLAB. The decimal mark is a point."""
     text = text.strip()
     if text.count("[") != text.count("]"):
@@ -58,7 +46,7 @@ def typed_grid(text: str, name: str, symmetric: bool) -> Grid:
         else re.split(r"\s*[;\r\n][;\s]*", inner.strip("; \r\n"))
     )
     rows = [Row(i, tuple(re.split(r"\s*,\s*|\s+", line.strip()))) for i, line in enumerate(lines, 1)]
-    return Grid(completed(rows, name, "row", symmetric))
+    return completed(rows, name, "row", symmetric)
 
 
 def is_count(cells: Sequence[str]) -> bool:

@@ -1,28 +1,21 @@
-"""A matrix from a file, from typed rows or from memory, and the matching of its labels with others."""
+"""A matrix with the labels of its rows and columns, and the matching of those with other labels."""
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat
 
 from exactref.certified.errors import DomainError, warn
 from exactref.certified.numbers import rational, shown
-from exactref.tables import containers
-from exactref.tables.matrix.file import read_grid
-from exactref.tables.matrix.grid import Grid, Labels, joined_labels, typed_grid
-from exactref.tables.names import name_key
-from exactref.tables.numerals import is_numeral
+from exactref.tables.names import listing, name_key
 
-_TYPED = re.compile(r"(?=\D*\d)[-+\N{MINUS SIGN}\d\s.,;/eE\[\]]+")
-_MARGIN = re.compile(
-    r"(?:(?:grand|overall|sub)_?)?(?:totals?|means?|average):?|overall|all|sum|pooled|gesamt"
-)
+Labels: TypeAlias = tuple[str, ...] | None
+
 _ASYMMETRY = fmpq(1, 10**10)
 """Mirror entries that differ by less, as correlations, are put down to rounding."""
 
@@ -48,7 +41,7 @@ def _order(ours: Sequence[str], theirs: Sequence[str]) -> list[int] | None:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(map(shown, names[:12])) + ", ..." * (len(names) > 12)
+    return listing(list(map(shown, names)), 12)
 
 
 @dataclass(frozen=True)
@@ -120,7 +113,7 @@ class Matrix:
         """As `matched`, for the rows."""
         return self._matched("rows", self.row_names, names, other)
 
-    def _with_one_labelling(self) -> Matrix:
+    def with_one_labelling(self) -> Matrix:
         """A square matrix with the same labels, in the same order, along both sides."""
         rows, columns = self.row_names, self.column_names
         found = replace(self, symmetric=True)
@@ -136,106 +129,3 @@ class Matrix:
             rows if rows and (not columns or (_are_serial(columns) and not _are_serial(rows))) else columns
         )
         return replace(found, row_names=names, column_names=names)
-
-
-def _labels(index: Any) -> Labels:
-    return None if index is None else tuple(map(str, index))
-
-
-def _is_word(cell: object) -> bool:
-    return isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_numeral(cell)
-
-
-def _held_grid(given: Any, name: str, groups: bool) -> Grid:
-    """A frame, an array or a list of rows. A frame's first column, or those of `groups`, may name rows."""
-    if not containers.is_frame(given):
-        items = containers.listed(given, name)
-        if not any(map(containers.is_list, items)):
-            return Grid([items], None, _labels(containers.index_of(given)))
-        containers.check_indexes((f"row {i}", containers.index_of(row)) for i, row in enumerate(items, 1))
-        return Grid(containers.even_rows(items, name), None, _labels(containers.index_of(items[0])))
-    keys = list(map(str, containers.frame_keys(given)))
-    held = [containers.frame_column(given, j) for j in range(len(keys))]
-    containers.check_indexes(zip(keys, map(containers.index_of, held), strict=True))
-    columns = [containers.listed(column, f"column {key}") for key, column in zip(keys, held, strict=True)]
-    if len(set(map(len, columns))) > 1:
-        raise DomainError(f"the columns of {name} must be of one length")
-    row_names = _labels(containers.index_of(held[0])) if held else None
-    leading = enumerate(columns[:-1] if groups else columns[:-1][:1], 1)
-    if count := max((j for j, each in leading if all(map(_is_word, each))), default=0):
-        row_names = joined_labels([list(map(str, column)) for column in columns[:count]])
-        columns, keys = columns[count:], keys[count:]
-    return Grid([list(row) for row in zip(*columns, strict=True)], row_names, tuple(keys))
-
-
-def _is_mean(value: fmpq, column: Sequence[fmpq], weighted: bool) -> bool:
-    """Whether a value may be a weighted mean of the column, or is its plain mean to 1% of its range."""
-    low, high = min(column), max(column)
-    return low <= value <= high and (
-        weighted or 100 * abs(value - sum(column, fmpq()) / len(column)) <= high - low
-    )
-
-
-def _checked_margins(matrix: Matrix, groups: bool) -> Matrix:
-    """Refuse a row that is labelled as a summary and whose numbers agree; note other such rows and columns.
-
-    Among `groups`, a row such as Total may be any weighted mean of the others.
-    """
-    rows, columns, notes = matrix.row_names or (), matrix.column_names or (), list(matrix.notes)
-    marked = [i for i, name in enumerate(rows) if len(rows) > 2 and _MARGIN.fullmatch(name_key(name))]
-    marked = marked if groups and len(marked) < len(rows) else [i for i in marked if i == len(rows) - 1]
-    for i in marked:
-        row = f"the {'last ' * (i == len(rows) - 1)}row of {matrix.name}, {shown(rows[i])},"
-        exact = matrix.exact().tolist()
-        others = zip(*(each for k, each in enumerate(exact) if k not in marked), strict=True)
-        pairs = list(zip(exact[i], others, strict=True))
-        if all(value == sum(column) for value, column in pairs):
-            raise DomainError(f"{row} is the sum of the others; delete it")
-        # A group may be called average, beside low and high.
-        average = name_key(rows[i]) == "average"
-        if average and i < len(rows) - 1:
-            continue
-        if groups and all(_is_mean(value, column, weighted=not average) for value, column in pairs):
-            raise DomainError(
-                f"{row} seems to be a mean of the others; delete it, or rename it if it is a group"
-            )
-        notes.append(f"{row} may be a summary, but was kept")
-    if len(columns) > 2 and _MARGIN.fullmatch(name_key(columns[-1])):
-        notes.append(
-            f"the last column of {matrix.name}, {shown(columns[-1])}, may be a summary, but was kept"
-        )
-    return replace(matrix, notes=tuple(notes))
-
-
-def load_matrix(
-    given: Any,
-    name: str,
-    *,
-    symmetric: bool = False,
-    groups: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> Matrix:
-    """The matrix of a file, of "-", of text such as "4,1;1,2", of a frame, an array or a list of rows.
-
-    A flat list is one row. A `symmetric` one must be square, and a file or a text may give just one of
-    its triangles. That the values are symmetric is for the caller to check. If the rows are `groups`, their
-    labels may take several columns, and none may summarise the others.
-    """
-    if isinstance(given, Matrix):
-        grid = Grid(given.rows, given.row_names, given.column_names, given.notes)
-    elif isinstance(given, str) and _TYPED.fullmatch(given) and not os.path.isfile(given):
-        grid = typed_grid(given, name, symmetric)
-    elif isinstance(given, str | os.PathLike):
-        grid = read_grid(given, symmetric, encoding, decimal, groups=groups)
-    else:
-        grid = _held_grid(containers.collected(given), name, groups)
-    height, width = len(grid.rows), len(grid.rows[0]) if grid.rows else 0
-    if not width or (symmetric and height != width):
-        kind = "a square matrix" if symmetric else "a matrix"
-        raise DomainError(f"{name} must be {kind}; got {height} rows and {width} columns")
-    for i, row in enumerate(grid.rows, 1):
-        for j, cell in enumerate(row, 1):
-            rational(cell, f"row {i}, column {j} of {name}")
-    matrix = Matrix(name, *grid)
-    return matrix._with_one_labelling() if symmetric else _checked_margins(matrix, groups)

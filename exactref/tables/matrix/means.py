@@ -10,7 +10,8 @@ from exactref.certified.errors import DomainError
 from exactref.certified.numbers import shown
 from exactref.tables.matrix.file import COUNTS_ROWS
 from exactref.tables.matrix.grid import is_count, joined_labels
-from exactref.tables.matrix.labelled import Matrix, load_matrix
+from exactref.tables.matrix.labelled import Matrix
+from exactref.tables.matrix.loading import load_matrix
 from exactref.tables.names import name_key
 
 _GROUPING = re.compile(r"(?:g|grp|group|dose|level|arm|trt|treatment|condition)s?(?:_\w+|\d+)?")

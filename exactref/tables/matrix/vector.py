@@ -4,28 +4,21 @@ from __future__ import annotations
 
 import os
 import re
-from typing import NamedTuple
 
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import shown
-from exactref.tables.matrix.file import COUNTS_ROWS, read_grid
+from exactref.tables.matrix.file import COUNTS_ROWS, read_matrix
 from exactref.tables.matrix.grid import is_count
 
 _LIKE_A_NUMBER = re.compile(r"[<>]?[-+]?\.?\d")
 
 
-class Vector(NamedTuple):
-    """`values` are texts that `rational` reads. `notes` tells the user what was guessed."""
-
-    values: list[str]
-    notes: tuple[str, ...]
-
-
 def read_vector(
     path: str | os.PathLike[str], name: str, *, encoding: str | None = None, decimal: str | None = None
-) -> Vector:
-    """The one column or one row of numbers in a file, or in "-". A header and row names are left out."""
-    rows, _, names, notes = read_grid(path, False, encoding, decimal, vector=True)
+) -> tuple[list[str], tuple[str, ...]]:
+    """The one column or row of numbers in a file or "-", without its labels; and notes on any guess."""
+    matrix = read_matrix(path, name, False, encoding, decimal, vector=True)
+    rows, names, notes = matrix.rows, matrix.column_names, matrix.notes
     if names and len(names) == 1 and _LIKE_A_NUMBER.match(names[0]) and not names[0].isdecimal():
         raise DomainError(
             f"{os.fspath(path)}: {shown(names[0])} is not a number; mend it, or delete it if it is a header"
@@ -38,4 +31,4 @@ def read_vector(
             f"{name} must be one column or one row of numbers, but {os.fspath(path)} has {len(rows):,} rows "
             f"of {len(rows[0]):,}" + "; for decimal commas, give --decimal comma" * (len(rows[0]) == 2)
         )
-    return Vector([cell for row in rows for cell in row], notes)
+    return [cell for row in rows for cell in row], notes
