@@ -11,7 +11,8 @@ with table_file("out.csv") as writer:     # or .tsv, .json, .xlsx
 
 from exactref.tables.names import name_key
 from exactref.tables.output import table_file
-from exactref.tables.reader import Row, Table, read_table
+from exactref.tables.reader import Table, read_table
+from exactref.tables.records import Row
 from exactref.tables.writer import CsvWriter, RowWriter, atomic_bytes, atomic_text, safe_cell
 
 __all__ = [

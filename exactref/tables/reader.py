@@ -13,21 +13,29 @@ from exactref.tables.names import find_name, require_name
 from exactref.tables.numerals import Numerals
 from exactref.tables.records import HEAD_LINES, OverlongCell, Row, is_remark, records
 
-__all__ = ["Row", "Table", "read_table"]
 
-
-class Table:
+class Table(Document):
     """A delimited text file, or a workbook's sheet, whose layout is known. Text is never held in memory.
 
     `header` keeps the file's spelling, and has "" for a column with no name, such as R's row
-    names. `header_line` is its line, `source` names the file in messages, and `notes` lists
-    what was guessed that a user should hear of. `sheet` is None for a text file.
+    names. `header_line` is its line.
+
+    `expected` lists names that the header may have; none is required. They tell the header from a
+    title above it. `encoding` and `decimal` ("point" or "comma") replace what would be detected.
+    A file that changes between two readings is refused, unless a `snapshot` of it is read instead.
     """
 
-    def __init__(self, document: Document, expected: Collection[str], decimal: str | None) -> None:
-        self._document = document
-        self.sheet = sheet = document.sheet
-        self.source, self.stored, self.notes = document.source, document.stored, list(document.notes)
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        expected: Collection[str] = (),
+        *,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        snapshot: bool = False,
+    ) -> None:
+        super().__init__(path, expected, encoding, snapshot=snapshot)
+        sheet = self.sheet
         head = [] if sheet else self._head()
         layout = find_layout(
             [("\t", sheet.rows[:HEAD_LINES])] if sheet else separations(head), expected, head
@@ -43,12 +51,12 @@ class Table:
         """The header and all that follows it."""
         if sheet := self.sheet:
             return (row for row in sheet.rows if row.line >= self.header_line)
-        lines = islice(self._document.lines(), self.header_line - 1, None)
+        lines = islice(self.lines(), self.header_line - 1, None)
         return records(lines, self.separator, self.header_line)
 
     def _head(self) -> list[str]:
         head, filled, size = [], 0, 0
-        for line in self._document.lines():
+        for line in self.lines():
             head.append(line)
             filled, size = filled + bool(line.strip(",; \t\r\n")), size + len(line)
             if filled == HEAD_LINES or (size > 200_000 and filled > 10):
@@ -57,11 +65,6 @@ class Table:
 
     def _cells(self) -> Iterator[str]:
         return (cell for row in self.rows(keep_faulty=True) for cell in row.cells)
-
-    def where(self, line: int, column: int | None = None) -> str:
-        """A place in the file, to start a message with."""
-        place = f"{self.source}, line {line}"
-        return place if column is None else f"{place}, column {self.header[column] or column + 1}"
 
     def find(self, name: str) -> int | None:
         """The position of a column, in any letter case, or None."""
@@ -117,18 +120,5 @@ class Table:
         return cause
 
 
-def read_table(
-    path: str | os.PathLike[str],
-    expected: Collection[str] = (),
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    snapshot: bool = False,
-) -> Table:
-    """Find the encoding, separator and header of a file, or of standard input if `path` is "-".
-
-    `expected` lists names that the header may have; none is required. They tell the header from a
-    title above it. `encoding` and `decimal` ("point" or "comma") replace what would be detected.
-    A file that changes between two readings is refused, unless a `snapshot` of it is read instead.
-    """
-    return Table(Document(path, expected, encoding, snapshot=snapshot), expected, decimal)
+read_table = Table
+"""Find the encoding, separator and header of a file, or of standard input if its path is "-"."""
