@@ -59,7 +59,7 @@ class Missing:
     """
 
     def __init__(self, given: Any = None) -> None:
-        self.chosen = given is not None
+        self._chosen = given is not None
         self._texts: frozenset[str] = USUAL
         self._values: set[float] = set()
         if given is None:
@@ -75,7 +75,7 @@ class Missing:
 
     def among(self, cells: Sequence[Any], *, levels: bool = False) -> list[int]:
         """The positions of the missing cells. The declared `levels` of a factor are labels by default."""
-        texts, values = self._texts if self.chosen or not levels else (), self._values
+        texts, values = self._texts if self._chosen or not levels else (), self._values
         if not values and set(map(type, cells)) == {str} and set(texts).isdisjoint(map(str.strip, cells)):
             return []
         return [

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from operator import mul
 from typing import Any, NamedTuple
 
 from exactref.certified.budget import afford, checkpoint
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import rational
+from exactref.tables.missing import Missing
 
 _PLAIN = re.compile(r"(-?\d{1,40})(?:\.(\d{1,40}))?", re.ASCII)
 _PLAIN_LINES = re.compile(r"(?:-?\d{1,40}+(?:\.\d{1,40}+)?+\n)++", re.ASCII)
@@ -69,6 +70,15 @@ class Cells:
     def row(self, i: int) -> str:
         """The line or row of a cell, for the middle of a message."""
         return f"{self.unit.split()[-1]} {self.places[i]}"
+
+    def at(self, rows: Sequence[int]) -> Cells:
+        """The column with just these rows, in this order."""
+        cells, places = [self.cells[i] for i in rows], [self.places[i] for i in rows]
+        return replace(self, cells=cells, places=places, index=None)
+
+    def gaps(self, missing: Missing) -> list[int]:
+        """The rows in which the value is missing."""
+        return missing.among(self.cells, levels=self.kind == "factor")
 
     def ratio(self, i: int) -> tuple[int, int]:
         """A cell's numerator and denominator, which need not be in lowest terms."""

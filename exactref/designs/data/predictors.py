@@ -19,6 +19,7 @@ MOST_CODES = 20
 """Numbers that repeat are taken for possible group codes if they have at most this many values."""
 
 _FRACTION = re.compile(r"\s*[-+]?(\d{1,9})\s*/\s*(\d{1,9})\s*", re.ASCII)
+_WITH_UNIT = re.compile(r"([$€£]?) ?[-+]?\d[\d.,]*( ?%| ?[€$£]| [^\W\d]{1,3}|)")
 _DIGITS = re.compile(r"[-+]?\d+", re.ASCII)
 
 
@@ -98,13 +99,8 @@ def _check_labels(cells: Cells, rows: list[int], numbers: list[int]) -> None:
 
 def _check_quantities(cells: Cells, rows: list[int], remarks: Remarks) -> None:
     """Point out labels such as 5% or 12 kg, which would be numbers but for a unit that they share."""
-    units = {
-        found and (found[1], found[2])
-        for i in rows
-        for found in [
-            re.fullmatch(r"([$€£]?) ?[-+]?\d[\d.,]*( ?%| ?[€$£]| [^\W\d]{1,3}|)", str(cells.cells[i]))
-        ]
-    }
+    matches = (_WITH_UNIT.fullmatch(str(cells.cells[i])) for i in rows)
+    units = {found and found.groups() for found in matches}
     if len(rows) > 2 and len(units) == 1 and None not in units:
         remarks.notes.append(
             f"{cells.where(rows[0])}: {shown(cells.cells[rows[0]])} is not a plain number, so {cells.name} "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from exactref.designs.data.sources import Dataset, file_source, frame_source
 from exactref.designs.data.summaries import check_summaries
 from exactref.tables.containers import check_indexes, collected, is_frame
 from exactref.tables.missing import Missing
-from exactref.tables.names import find_name, name_key, require_name
+from exactref.tables.names import find_name, listing, name_key, require_name
 from exactref.tables.workbook import UNCALCULATED, cell_name
 
 _MOST_HEADER_ROWS = 3
@@ -110,7 +109,8 @@ def open_named(
     return source, [[position(item, source) for item in items(each, source)] for each in names]
 
 
-def _check_rows(columns: Sequence[Cells]) -> None:
+def check_rows(columns: Sequence[Cells]) -> None:
+    """Refuse columns that are empty, or whose rows cannot be paired."""
     first = columns[0]
     for column in columns:
         if len(column.cells) != len(first.cells):
@@ -131,17 +131,6 @@ def _may_be_label(column: Cells, gaps: Sequence[int]) -> str:
     return f"; if {shown(word)} is a label of {column.name}, say what counts as missing (--missing)"
 
 
-def _without(columns: Iterable[Cells], rows: Collection[int]) -> list[Cells]:
-    return [
-        replace(
-            column,
-            cells=[cell for i, cell in enumerate(column.cells) if i not in rows],
-            places=[place for i, place in enumerate(column.places) if i not in rows],
-        )
-        for column in columns
-    ]
-
-
 def _missing_value(column: Cells, i: int) -> str:
     if str(column.cells[i]) == UNCALCULATED and column.sheet_column:
         return (
@@ -152,16 +141,19 @@ def _missing_value(column: Cells, i: int) -> str:
 
 
 def _complete(
-    found: Sequence[tuple[Cells, list[int]]], drop_missing: bool, missing: Missing, remarks: Remarks
-) -> tuple[list[Cells], tuple[int, ...]]:
-    """The columns without the rows in which any is missing, and the places of those rows."""
-    columns = [column for column, _ in found]
-    first = columns[0]
-    gaps = {i: column for column, rows in reversed(found) for i in rows}
+    cells: Mapping[int, Cells],
+    empty: Mapping[int, list[int]],
+    options: DataOptions,
+    remarks: Remarks,
+) -> tuple[Mapping[int, Cells], tuple[int, ...]]:
+    """The columns without the rows in which any is `empty`, and the places of those rows."""
+    first = next(iter(cells.values()))
+    gaps = {row: cells[i] for i in reversed(list(cells)) for row in empty[i]}
     if not gaps:
-        return columns, ()
-    label = "" if missing.chosen else next(filter(None, (_may_be_label(*pair) for pair in found)), "")
-    if not drop_missing or len(gaps) == len(first.cells):
+        return cells, ()
+    advices = (_may_be_label(cells[i], empty[i]) for i in cells if options.missing is None)
+    label = next(filter(None, advices), "")
+    if not options.drop_missing or len(gaps) == len(first.cells):
         i = min(gaps)
         advice = "; fill them in, or leave them out with --drop-missing or manova's drop_missing=True"
         raise DomainError(
@@ -170,11 +162,12 @@ def _complete(
         )
     dropped = tuple(first.places[i] for i in sorted(gaps))
     unit = first.unit.split()[-1] + "s" * (len(dropped) > 1)
-    listed = ", ".join(map(str, dropped[:20])) + (", ..." if len(dropped) > 20 else "")
+    listed = listing(list(map(str, dropped)), 20)
     remarks.notes.append(
         f"left out for missing values: {len(dropped):,} of the rows ({unit} {listed}){label}"
     )
-    return _without(columns, gaps), dropped
+    kept = [row for row in range(len(first.cells)) if row not in gaps]
+    return {i: column.at(kept) for i, column in cells.items()}, dropped
 
 
 def _header_rows(responses: Sequence[Cells], predictors: Sequence[Cells], missing: Missing) -> int:
@@ -211,7 +204,7 @@ def _row_labels(columns: Sequence[Cells], unused: Sequence[Cells]) -> list[Cells
     index = next((column.index for column in columns if column.index is not None), None)
     labels = [column for column in unused if len(column.cells) == len(columns[0].cells)]
     if index is not None and index.dtype.kind not in "iuf":
-        labels.append(Cells("index", list(index), []))
+        labels.append(Cells("index", list(index), columns[0].places))
     return labels
 
 
@@ -225,23 +218,25 @@ def load_cells(
 ) -> Loaded:
     """The `responses` as exact numbers, and the other columns as predictors. `unused` may label the rows."""
     remarks, absent = Remarks(list(notes)), Missing(options.missing)
-    _check_rows(list(cells.values()))
+    check_rows(list(cells.values()))
     labels, others = _row_labels(list(cells.values()), unused), [i for i in cells if i not in responses]
     first = cells[responses[0]]
-    if skipped := range(_header_rows([cells[i] for i in responses], [cells[i] for i in others], absent)):
-        for i in skipped:
+    if skipped := _header_rows([cells[i] for i in responses], [cells[i] for i in others], absent):
+        for i in range(skipped):
             words = next(cell for j in responses if isinstance(cell := cells[j].cells[i], str) and cell)
             place = f"{first.unit} {first.places[i]}"
             remarks.caution(f"{place}: the row with {shown(words)} was taken as part of the header")
-        cells = dict(zip(cells, _without(cells.values(), skipped), strict=True))
-        labels = _without(labels, skipped)
-    gaps = {i: absent.among(column.cells, levels=column.kind == "factor") for i, column in cells.items()}
+        body = range(skipped, len(first.cells))
+        cells, labels = (
+            {i: column.at(body) for i, column in cells.items()},
+            [each.at(body) for each in labels],
+        )
+    gaps = {i: column.gaps(absent) for i, column in cells.items()}
     check_summaries(
         [(cells[i], gaps[i]) for i in responses], [cells[i] for i in others], labels, remarks.caution
     )
-    complete, dropped = _complete([(cells[i], gaps[i]) for i in cells], options.drop_missing, absent, remarks)
-    cells = dict(zip(cells, complete, strict=True))
+    cells, dropped = _complete(cells, gaps, options, remarks)
     predictors = {i: predictor(cells[i], i in factors, remarks) for i in others}
     columns = [response(cells[i], remarks) for i in responses]
-    places, notes, cautions = complete[0].places, tuple(remarks.notes), tuple(remarks.cautions)
+    places, notes, cautions = cells[responses[0]].places, tuple(remarks.notes), tuple(remarks.cautions)
     return Loaded(len(places), columns, predictors, dropped, notes, cautions, places)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -74,6 +75,7 @@ def file_source(
             raise DomainError(f"{table.where(table.header_line)}: there are no rows under the header")
         held.update((i, cells[k :: len(positions)]) for k, i in enumerate(positions))
 
+    @cache
     def column(i: int) -> Cells:
         name, sheet = table.header[i], table.sheet
         number, note = table.numerals.reading(held[i])
@@ -113,7 +115,8 @@ def frame_source(data: Any) -> Dataset:
             # A mapping may hold anything under the names that are not used.
             if hasattr(values := frame_column(data, i), "__len__"):
                 with suppress(DomainError):
-                    labels.append(Cells(header[i], listed(values, header[i]), []))
+                    cells = listed(values, header[i])
+                    labels.append(Cells(header[i], cells, range(1, len(cells) + 1)))
         return [_cells(header[i], frame_column(data, i)) for i in positions], labels
 
     return Dataset(header, "data", take)

@@ -19,6 +19,7 @@ from exactref.designs.data.columns import Cells
 from exactref.designs.data.summary_layouts import MOST_GROUPS, Splits, layouts
 from exactref.designs.data.summary_matches import COMMON_MEASURES, MEASURES, FloatResponses, Match
 from exactref.tables.missing import is_null
+from exactref.tables.names import listing
 
 # The chances are generous. tests/benchmarks/bench_tables.py measures the false alarms that these give.
 _REFUSAL = 1e-6
@@ -200,8 +201,8 @@ def _subject(first: Cells, rows: Sequence[int], labels: Sequence[_Labels]) -> st
     if len(rows) == 1:
         row = "the last row" if rows[0] == len(first.cells) - 1 else "the row"
         return f"{place}: {row}" + (f", {shown(telling[0].cells[rows[0]])}," if telling else "")
-    named = [first.row(i) + (f" ({shown(telling[0].cells[i])})" if telling else "") for i in rows[:12]]
-    return f"{place}: {', '.join(named)}" + ", ..." * (len(rows) > 12)
+    named = [first.row(i) + (f" ({shown(telling[0].cells[i])})" if telling else "") for i in rows]
+    return f"{place}: {listing(named, 12)}"
 
 
 def _verdict(first: Cells, found: Mapping[int, str], labels: Sequence[_Labels], sure: bool) -> str:

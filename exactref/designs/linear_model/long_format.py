@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
-from typing import Any
 
 from exactref.certified.budget import MAX_P, checkpoint
 from exactref.certified.errors import DomainError
@@ -22,15 +21,10 @@ from exactref.designs.data.columns import Cells
 from exactref.designs.data.predictors import Remarks, predictor
 from exactref.designs.data.sources import Dataset
 from exactref.designs.linear_model.levels import level_order
-from exactref.tables.containers import check_indexes
 from exactref.tables.missing import Missing
+from exactref.tables.names import listing
 
 _ADVICE = "fill it in, or leave out the whole subject with --drop-missing or drop_missing=True"
-
-
-def _part(cells: Cells, rows: Sequence[int], **changes: Any) -> Cells:
-    picked, places = [cells.cells[i] for i in rows], [cells.places[i] for i in rows]
-    return replace(cells, cells=picked, places=places, index=None, **changes)
 
 
 def _differ(cells: Cells, i: int, j: int) -> bool:
@@ -56,7 +50,7 @@ class _Visits:
         self.levels: dict[str, list[str]] = {}
         codes = []
         for cells in within:
-            column = predictor(_part(cells, placed), True, self.remarks)
+            column = predictor(cells.at(placed), True, self.remarks)
             integer(column.levels, f"the number of levels of {column.name}", 2, MAX_P)
             order = level_order(column.labels)
             rank = {k: r for r, k in enumerate(order)}
@@ -163,10 +157,8 @@ def load_long(
     )
     used = list(dict.fromkeys([*subject, *within, *responses, *predictors]))
     cells, absent = dict(zip(used, source.take(used)[0], strict=True)), Missing(options.missing)
-    if len({len(column.cells) for column in cells.values()}) > 1:
-        raise DomainError("the columns of the data differ in length")
-    check_indexes((column.name, column.index) for column in cells.values())
-    empty = {i: absent.among(column.cells, levels=column.kind == "factor") for i, column in cells.items()}
+    selection.check_rows(list(cells.values()))
+    empty = {i: column.gaps(absent) for i, column in cells.items()}
     gaps = {row: cells[i] for i in reversed(used) for row in empty[i]}
     nameless, unplaced = ({row for i in chosen for row in empty[i]} for chosen in (subject, within))
     visits = _Visits([cells[i] for i in subject], [cells[i] for i in within], gaps, unplaced | nameless)
@@ -177,17 +169,16 @@ def load_long(
     for i, visit in product(responses, visits.all):
         checkpoint()
         # Its own name stays for now, so that a message on a bad cell names the column of the file.
-        wide[-1 - len(wide)] = _part(cells[i], [rows[visit] for rows in kept.values()])
+        wide[-1 - len(wide)] = cells[i].at([rows[visit] for rows in kept.values()])
     columns, firsts = list(wide), [visits.rows[name][0] for name in kept]
-    wide |= {i: _part(column, firsts) for i, column in between.items()}
+    wide |= {i: column.at(firsts) for i, column in between.items()}
     # The subjects' labels go along, since a summary such as "Mean" may stand among them.
-    wide[len(source.header)] = _part(cells[subject[0]], firsts, kind="factor")
+    wide[len(source.header)] = replace(cells[subject[0]].at(firsts), kind="factor")
     notes = [*source.notes, *visits.remarks.notes]
     if lacking:
-        listed = ", ".join(lacking[:20]) + ", ..." * (len(lacking) > 20)
         notes.append(
             f"left out for missing values or visits: {len(lacking):,} of the {len(visits.rows):,} subjects, "
-            f"with all their rows ({listed})"
+            f"with all their rows ({listing(lacking, 20)})"
         )
     loaded = selection.load_cells(wide, columns, options._replace(drop_missing=False), factors, notes=notes)
     names = [f"{source.header[i]}[{':'.join(visits.labels(v))}]" for i in responses for v in visits.all]
