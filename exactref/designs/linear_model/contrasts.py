@@ -14,10 +14,10 @@ from exactref.certified.budget import afford
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import rational, shown
 from exactref.designs.data.columns import Column
-from exactref.designs.linear_model.hypotheses import Combination, Margin
+from exactref.designs.linear_model.hypotheses import Combination, Margin, differenced
 from exactref.designs.linear_model.levels import level_order
 from exactref.tables.combinations import Names, NameWeights, is_labelled
-from exactref.tables.names import name_key
+from exactref.tables.names import positions
 
 _MOST_PAIRS = 45
 _MOST_PARTS = 8
@@ -52,9 +52,8 @@ class Contrast(NamedTuple):
 
 
 def _named(name: str, predictors: Mapping[int, Column]) -> int | None:
-    found = [i for i, column in predictors.items() if column.name == name.strip()]
-    found = found or [i for i, column in predictors.items() if name_key(column.name) == name_key(name)]
-    return found[0] if found else None
+    found = positions([column.name for column in predictors.values()], name.strip())
+    return list(predictors)[found[0]] if found else None
 
 
 def _named_factor(name: str, predictors: Mapping[int, Column]) -> int | None:
@@ -256,10 +255,8 @@ def term_contrast(
     afford("the intervals", seconds=math.prod(map(len, orders)) * 1e-4)
     pairs = [combinations(order, 2) if few else product(order[:1], order[1:]) for order in orders]
     slopes, rows, texts = [column.name for i, column in predictors.items() if i in slope], [], []
-    for chosen in product(*pairs):
-        corners = list(product(*(pair[::-1] for pair in chosen)))
-        signs = [fmpq(math.prod(each)) for each in product((1, -1), repeat=len(chosen))]
-        labels = [":".join([*(predictors[i].labels[k] for i, k in c), *slopes]) or "mean" for c in corners]
-        rows.append({Margin(tuple(sorted(c)), slope): sign for c, sign in zip(corners, signs, strict=True)})
-        texts.append(Names(labels, "").text(dict(enumerate(signs))))
+    for row in map(differenced, product(*pairs)):
+        labels = [":".join([*(predictors[i].labels[k] for i, k in cell), *slopes]) or "mean" for cell in row]
+        rows.append({Margin(tuple(sorted(cell)), slope): sign for cell, sign in row.items()})
+        texts.append(Names(labels, "").text(dict(enumerate(row.values()))))
     return Contrast("", rows, texts)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
@@ -22,10 +22,20 @@ from exactref.designs.data.columns import Column
 from exactref.designs.linear_model.least_squares import LinearModel
 from exactref.designs.linear_model.terms import interaction
 
-_MeansRow: TypeAlias = list[tuple[dict[int, int], fmpq]]
-"""A combination of marginal means: each is given by the levels of some factors, and has a weight."""
-
 _Levels: TypeAlias = tuple[tuple[int, int], ...]
+"""Some factors, each with one of its levels."""
+_MeansRow: TypeAlias = dict[_Levels, fmpq]
+"""A combination of marginal means: the weight of each."""
+
+
+def differenced(pairs: Iterable[Sequence[tuple[int, int]]]) -> _MeansRow:
+    """The second level less the first in each pair, of one factor each: a difference of differences."""
+    row: _MeansRow = {(): fmpq(1)}
+    for first, second in pairs:
+        row = {
+            (*cell, level): w * sign for cell, w in row.items() for level, sign in ((second, 1), (first, -1))
+        }
+    return row
 
 
 class Margin(NamedTuple):
@@ -78,9 +88,6 @@ class FactorialModel(LinearModel):
             for factors in self.factors
         ]
 
-    def _levels(self, factors: Sequence[int]) -> list[range]:
-        return [range(self.predictors[i].levels) for i in factors]
-
     def _empty_cell(self, t: int, fixed: Mapping[int, int]) -> tuple[int, ...] | None:
         """A cell of term t that has the `fixed` levels and no row."""
         factors, occupied = self.factors[t], set(self._cells[t])
@@ -100,7 +107,8 @@ class FactorialModel(LinearModel):
         matches: dict[tuple[int, ...], dict[tuple[int, ...], list[int]]] = {}
         for r, row in enumerate(rows):
             checkpoint()
-            for levels, weight in row:
+            for margin, weight in row.items():
+                levels = dict(margin)
                 places = tuple(k for k, i in enumerate(factors) if i in levels)
                 if places not in matches:
                     matches[places] = defaultdict(list)
@@ -130,9 +138,8 @@ class FactorialModel(LinearModel):
             for factors in combinations(self.factors[t], count):
                 if any(other.issuperset(factors) for other in lesser):
                     continue
-                for cell in product(*(levels[1:] for levels in self._levels(factors))):
-                    corners = product(*((level, 0) for level in cell))
-                    yield [(dict(zip(factors, c, strict=True)), fmpq(-1) ** c.count(0)) for c in corners]
+                steps = ([((i, 0), (i, k)) for k in range(1, self.predictors[i].levels)] for i in factors)
+                yield from map(differenced, product(*steps))
 
     def _type_3(self, t: int, transform: fmpq_mat | None, value: fmpq_mat | None) -> Hypothesis | None:
         above, name = self._above(t), f"the type 3 test of {self.terms[t].name}"
@@ -176,26 +183,20 @@ class FactorialModel(LinearModel):
         means = (fmpq(sum(self.predictors[i].values), self.size) for i in self.numbers[t] - slope)
         return math.prod(means, start=fmpq(math.prod(self.predictors[i].scale for i in slope)))
 
-    def _shares(self, rows: Sequence[Combination]) -> dict[int, list[dict[_Levels, fmpq]]]:
+    def _shares(self, rows: Sequence[Combination]) -> dict[int, list[_MeansRow]]:
         """For each term that the rows involve, each row's nonzero weights on that term's own margins."""
         found, slopes = {}, {margin.slope for row in rows for margin in row}
         for t, factors in enumerate(self.factors):
             checkpoint()
             multipliers, shares = {slope: self._multiplier(t, slope) for slope in slopes}, []
             for row in rows:
-                share: dict[_Levels, fmpq] = defaultdict(fmpq)
+                share: _MeansRow = defaultdict(fmpq)
                 for (levels, slope), weight in row.items():
                     share[tuple(pair for pair in levels if pair[0] in factors)] += weight * multipliers[slope]
                 shares.append({levels: weight for levels, weight in share.items() if weight != 0})
             if any(shares):
                 found[t] = shares
         return found
-
-    def _blocks(self, shares: Mapping[int, list[dict[_Levels, fmpq]]]) -> dict[int, fmpq_mat]:
-        return {
-            t: self._block(t, [[(dict(levels), weight) for levels, weight in row.items()] for row in rows])
-            for t, rows in shares.items()
-        }
 
     def contrast(
         self, rows: Sequence[Combination], transform: fmpq_mat | None, value: fmpq_mat | None, name: str
@@ -206,7 +207,7 @@ class FactorialModel(LinearModel):
         for t, share in shares.items():
             for levels in sorted({levels for row in share for levels in row}):
                 self._require_cells(t, dict(levels), name, f"leave {self.terms[t].name} out of the model")
-        return self.test(self._blocks(shares), transform, value, name)
+        return self.test({t: self._block(t, share) for t, share in shares.items()}, transform, value, name)
 
     def estimates(self, rows: Sequence[Combination]) -> Estimates:
         """The estimates of some combinations, and the dimension of the estimable part of their span.
@@ -217,7 +218,9 @@ class FactorialModel(LinearModel):
         afford(f"estimating {len(rows):,} contrasts", seconds=len(rows) ** 2 * 1e-5)
         if not (shares := self._shares(rows)):
             return Estimates({}, 0)
-        coefficients, inverse, contrast = self.fitted(self._blocks(shares))
+        coefficients, inverse, contrast = self.fitted(
+            {t: self._block(t, share) for t, share in shares.items()}
+        )
         solved = inverse.times(contrast.transpose())
         obstacles = (contrast.transpose() - inverse.gram * solved).tolist()
         for t, share in shares.items():
