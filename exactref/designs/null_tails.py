@@ -1,4 +1,4 @@
-"""A certified tail of a law at a statistic that is irrational, or rational and very long.
+"""Certified p-values at an observed statistic, which may be irrational, or rational and very long.
 
 See "From H and E to the p-values" in docs/theory/linear-model.md.
 """
@@ -11,12 +11,20 @@ from contextlib import suppress
 from flint import arb, fmpq
 
 from exactref.certified.balls import precision
-from exactref.certified.driver import PROBABILITY, Effort, Enclosure, certify
+from exactref.certified.beta import beta_tails
+from exactref.certified.driver import PROBABILITY, Effort, Enclosure, certify, exactly
 from exactref.certified.errors import BudgetError
 from exactref.certified.value import Certified
 from exactref.distributions.law import Law
 
 _SHORT_BITS = 256
+
+
+def beta_pvalue(x: fmpq, a: fmpq, b: fmpq, digits: int, method: str) -> Certified:
+    """The upper tail of the beta law at x, from 0 to 1."""
+    if x in (0, 1):
+        return exactly(1 - x, digits, method)
+    return certify(lambda _: Enclosure(beta_tails(x, a, b)[1], method), digits, PROBABILITY)
 
 
 def tail_at(law: Law, statistic: Callable[[], arb | fmpq], upper: bool, digits: int) -> Certified:

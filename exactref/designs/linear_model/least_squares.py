@@ -101,11 +101,6 @@ class _Sums:
         return result
 
 
-def within_products(terms: Sequence[Term], size: int) -> fmpq_mat:
-    """Z'Z after each column of the terms' design matrix Z is centred."""
-    return _Sums([*terms, INTERCEPT], size).matrix(range(len(terms)), len(terms))
-
-
 class _Submodel(NamedTuple):
     """Some terms of a model. One factor may be `absorbed` by centring within its levels, which costs no
     linear algebra. `starts` has the first column of each other term, in order."""
@@ -173,6 +168,10 @@ class LinearModel:
         """The sums of squares and products about the means."""
         return self._fit(self._design([0]))[1]
 
+    def centred(self, places: Sequence[int]) -> fmpq_mat:
+        """Z'Z for the centred columns of some terms. The responses, as integers, follow the last term."""
+        return self._sums.matrix(places, 0)
+
     def nearly_aliased(self) -> list[str]:
         """The names of the slopes that are nearly, but not exactly, aliased."""
         inverse, starts = self._whole.inverse, self._whole.starts
@@ -184,7 +183,7 @@ class LinearModel:
         return [
             self.terms[t].name
             for t, k in slopes.items()
-            if balls[k, k].mid().fmpq() * self._sums.matrix([t], 0)[0, 0] * NEARLY_DEPENDENT > 1
+            if balls[k, k].mid().fmpq() * self.centred([t])[0, 0] * NEARLY_DEPENDENT > 1
         ]
 
     def fitted(self, blocks: Mapping[int, fmpq_mat]) -> tuple[fmpq_mat, GeneralisedInverse, fmpq_mat]:

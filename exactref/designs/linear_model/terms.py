@@ -34,14 +34,14 @@ INTERCEPT = Term("(Intercept)", 1, None, None)
 def interaction(columns: Sequence[Column]) -> Term:
     """The product of the numeric columns, within each occupied cell of the factors."""
     name = ":".join(column.name for column in columns)
-    factors = [column.values for column in columns if column.levels]
+    factors = [column for column in columns if column.levels]
     numbers = [column.values for column in columns if not column.levels]
     values = (
         list(map(math.prod, zip(*numbers, strict=True))) if len(numbers) > 1 else next(iter(numbers), None)
     )
     if not factors:
         return Term(name, 1, None, values)
-    cells = coded(name, zip(*factors, strict=True))
+    cells = factors[0] if len(factors) == 1 else coded(name, zip(*(f.values for f in factors), strict=True))
     return Term(name, cells.levels, cells.values, values)
 
 

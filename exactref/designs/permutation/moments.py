@@ -90,14 +90,10 @@ def _table(order: int) -> list[tuple[int, int, Counter[tuple[Piece, ...]]]]:
     return table
 
 
-def moment_seconds(first: Projector, second: Projector, order: int) -> float:
-    """A rough time for `raw_moment`."""
-    return 2 * (first.seconds(order) + second.seconds(order))
-
-
 def raw_moment(first: Projector, second: Projector, order: int) -> fmpq:
     """E T^order, for an order from 1 to 4 and any N."""
-    afford(f"the permutation moment of order {order}", seconds=moment_seconds(first, second, order))
+    seconds = 2 * (first.seconds(order) + second.seconds(order))
+    afford(f"the permutation moment of order {order}", seconds=seconds)
     table = _table(order)
     needed = {piece for *_, polynomial in table for pieces in polynomial for piece in pieces}
     sums = [

@@ -7,16 +7,14 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
 
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactref.algebra.linear_hypothesis import afford_elimination, pivots, submatrix
 from exactref.certified.budget import afford, operation_seconds
 from exactref.designs.data.columns import coded
-from exactref.designs.linear_model.least_squares import within_products
 from exactref.designs.linear_model.terms import Term
 from exactref.designs.permutation.quadratic_forms import (
     blocks,
@@ -36,14 +34,15 @@ class Projector:
     [g = h] / count_g - 1/N, and needs no linear algebra.
     """
 
-    def __init__(self, terms: Sequence[Term], size: int) -> None:
+    def __init__(self, terms: Sequence[Term], size: int, products: Callable[[], fmpq_mat]) -> None:
+        """`products` gives the sums of squares and products of the terms' centred columns."""
         self.size, self._terms = size, terms
         lists = [part for term in terms for part in (term.codes, term.values) if part is not None]
         self.classes = coded("", zip(*lists, strict=True)).values
         self.counts = list(Counter(self.classes).values())
         self.rank = len(self.counts) - 1
         if not any(term.values is None and term.width == len(self.counts) for term in terms):
-            gram = within_products(terms, size)
+            gram = products()
             afford_elimination(gram, f"the projector on {gram.nrows():,} columns")
             self._kept = pivots(gram)
             self.rank = len(self._kept)
@@ -68,23 +67,26 @@ class Projector:
         order, common = range(len(self.counts)), self.denominator // self.size
         return fmpz_mat([[self.diagonal[h] if g == h else -common for g in order] for h in order])
 
+    def _centred(self, term: Term, rows: Iterable[int]) -> list[Iterator[int]]:
+        """Each column of a term in these rows, centred and multiplied by N."""
+        size, totals = self.size, [0] * term.width
+        codes, values = term.codes or [0] * size, term.values or [1] * size
+        for code, value in zip(codes, values, strict=True):
+            totals[code] += value
+
+        def column(j: int, total: int) -> Iterator[int]:
+            return (size * values[i] - total if codes[i] == j else -total for i in rows)
+
+        return list(map(column, range(term.width), totals))
+
     def vectors(self) -> Iterator[list[int]]:
         """z for each class: N times its centred row, or its indicator if the rank is the most possible."""
         if self._saturated:
             order = range(len(self.counts))
-            yield from ([int(g == h) for g in order] for h in order)
-            return
-        *starts, width = accumulate((term.width for term in self._terms), initial=0)
-        placed = [(start, term.codes, term.values) for start, term in zip(starts, self._terms, strict=True)]
-        totals = [0] * width
-        for start, codes, values in placed:
-            for code, value in zip(codes or [0] * self.size, values or [1] * self.size, strict=True):
-                totals[start + code] += value
-        for i in dict(zip(self.classes, range(self.size), strict=True)).values():
-            row = [0] * width
-            for start, codes, values in placed:
-                row[start + (codes[i] if codes else 0)] = values[i] if values else 1
-            yield [self.size * row[j] - totals[j] for j in self._kept]
+            return ([int(g == h) for g in order] for h in order)
+        rows = dict(zip(self.classes, range(self.size), strict=True)).values()
+        columns = [column for term in self._terms for column in self._centred(term, rows)]
+        return (z for _, *z in zip(rows, *(columns[j] for j in self._kept), strict=True))
 
     @cached_property
     def diagonal(self) -> list[int]:
@@ -127,6 +129,6 @@ class Projector:
             )
         else:
             by_monomials, by_pairs = self._costs(power)
-            route = sum_by_monomials if by_monomials <= by_pairs else sum_by_pairs
-            total = route(list(self.vectors()), self.form(), f, power, g)
+            quicker = sum_by_monomials if by_monomials <= by_pairs else sum_by_pairs
+            total = quicker(list(self.vectors()), self.form(), f, power, g)
         return fmpq(total, self.denominator ** (left + power + right))

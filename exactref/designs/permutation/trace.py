@@ -6,23 +6,22 @@ See docs/theory/permutation.md.
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress
 from typing import Any
 
 from flint import fmpq, fmpz
 
-from exactref.algebra.linear_hypothesis import pivots, submatrix
-from exactref.certified.beta import beta_tails
+from exactref.algebra.linear_hypothesis import pivots, submatrix, trace
 from exactref.certified.budget import afford, timed
-from exactref.certified.driver import PROBABILITY, Enclosure, certify, exactly
+from exactref.certified.driver import exactly
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import Number, integer, to_fmpq, to_fraction
 from exactref.certified.value import Certified
 from exactref.designs.linear_model.least_squares import LinearModel
 from exactref.designs.linear_model.study import Study, array_study
 from exactref.designs.linear_model.terms import interaction
-from exactref.designs.null_tails import tail_at
+from exactref.designs.null_tails import beta_pvalue, tail_at
 from exactref.designs.permutation import enumeration
 from exactref.designs.permutation.group_sizes import zero_u_sizes
 from exactref.designs.permutation.moments import MAX_ORDER, raw_moment
@@ -51,20 +50,23 @@ class PermutationTrace:
 
     @classmethod
     def _of(cls, study: Study) -> PermutationTrace:
-        trace = cls.__new__(cls)
+        found = cls.__new__(cls)
         with timed():
-            trace._load(study)
-        return trace
+            found._load(study)
+        return found
 
     def _load(self, study: Study) -> None:
         responses = [interaction([column]) for column in study.responses]
-        self._x, self._y = Projector(study.tested, study.size), Projector(responses, study.size)
         model = LinearModel(study.tested, study.responses, study.size)
+        places = range(1, len(model.terms) + len(responses))
+        x, y = places[: len(study.tested)], places[len(study.tested) :]
+        self._x = Projector(study.tested, study.size, partial(model.centred, x))
+        self._y = Projector(responses, study.size, partial(model.centred, y))
         kept = pivots(model.total)
         self._statistic = fmpq(0)
         if kept:
             unexplained = submatrix(model.total, kept, kept).solve(submatrix(model.error, kept, kept))
-            self._statistic = len(kept) - sum((unexplained[j, j] for j in range(len(kept))), fmpq(0))
+            self._statistic = len(kept) - trace(unexplained)
 
     def __repr__(self) -> str:
         return f"<PermutationTrace: N={self.size}, ranks {self.rank_x} and {self.rank_y}>"
@@ -218,10 +220,8 @@ class PermutationTrace:
     def beta_pvalue(self, digits: int = 30) -> Certified:
         """The upper tail of the fitted beta law. Its digits are certified, but it approximates `pvalue`."""
         first, second = map(to_fmpq, self.beta_shapes)
-        x, method = self._statistic / min(self.rank_x, self.rank_y), "two-moment beta approximation"
-        if x in (0, 1):
-            return exactly(1 - x, digits, method)
-        return certify(lambda _: Enclosure(beta_tails(x, first, second)[1], method), digits, PROBABILITY)
+        x = self._statistic / min(self.rank_x, self.rank_y)
+        return beta_pvalue(x, first, second, digits, "two-moment beta approximation")
 
     def normal_pvalue(self, digits: int = 30) -> Certified:
         """P(T >= observed) for normal responses, from the exact law of Pillai's trace.
