@@ -14,7 +14,7 @@ from exactref.cli.options import Text, option, switch
 from exactref.cli.output import note, print_table, say
 from exactref.designs.manova.covariance_statistics import CovarianceTest
 from exactref.designs.manova.f_approximation import ERROR_DIGITS
-from exactref.designs.manova.result import CRITERIA, Criterion, ManovaResult
+from exactref.designs.manova.result import CRITERIA, CriterionTest, ManovaResult
 from exactref.designs.manova.sheet import TABLE_DIGITS, TITLES, Sheet, bound_below
 from exactref.designs.manova.univariate import UnivariateTest
 
@@ -41,7 +41,7 @@ TableDigits = Annotated[
 ]
 
 
-def _exact_test(test: Criterion | CovarianceTest, label: str, refusals: list[str]) -> dict[str, Any]:
+def _exact_test(test: CriterionTest | CovarianceTest, label: str, refusals: list[str]) -> dict[str, Any]:
     """A statistic and its p-value. What is over budget stays None, so that everything else is still given."""
     entry: dict[str, Any] = {"statistic": test.statistic, "pvalue": None}
     try:
@@ -87,7 +87,7 @@ def additions(result: ManovaResult, label: str, asked: Sequence[str], refusals: 
     return found
 
 
-def _test(test: Criterion | None, name: str, refusals: list[str]) -> dict[str, Any] | None:
+def _test(test: CriterionTest | None, name: str, refusals: list[str]) -> dict[str, Any] | None:
     if test is None:
         return None
     entry = _exact_test(test, TITLES[name], refusals)

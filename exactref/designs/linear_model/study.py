@@ -30,6 +30,13 @@ class Study(NamedTuple):
     notes: tuple[str, ...]
     cautions: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, loaded: selection.Loaded, tested: list[Term], adjusted: list[Term]) -> Study:
+        """The study of some terms in the data as they were loaded."""
+        return cls(
+            loaded.size, loaded.responses, tested, adjusted, loaded.dropped, loaded.notes, loaded.cautions
+        )
+
 
 def _position(name: str, source: Dataset) -> int:
     if not name:
@@ -53,9 +60,7 @@ def _terms(names: Sequence[str], source: Dataset) -> list[list[int]]:
 def _assemble(loaded: selection.Loaded, models: tuple[list[list[int]], list[list[int]]]) -> Study:
     columns = loaded.predictors
     tested, adjusted = ([interaction([columns[i] for i in term]) for term in model] for model in models)
-    return Study(
-        loaded.size, loaded.responses, tested, adjusted, loaded.dropped, loaded.notes, loaded.cautions
-    )
+    return Study.of(loaded, tested, adjusted)
 
 
 def named_study(

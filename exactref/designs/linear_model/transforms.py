@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations, product
+from functools import reduce
+from itertools import combinations
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
 from exactref.algebra.linear_hypothesis import pivots
 from exactref.certified.budget import MAX_P
@@ -133,38 +134,27 @@ def read_within(given: Any, p: int, taken: Iterable[str]) -> dict[str, int]:
     return {name: counts[name] for name, _ in pairs}
 
 
-def within_effects(levels: Mapping[str, int]) -> dict[str, Responses]:
+def kronecker(left: fmpq_mat, right: fmpq_mat) -> fmpq_mat:
+    """The Kronecker product."""
+    rows = right.tolist()
+    return fmpq_mat([[x * y for x in upper for y in lower] for upper in left.tolist() for lower in rows])
+
+
+def within_effects(levels: Mapping[str, int]) -> dict[str, fmpq_mat]:
     """M for the subjects' means, under the name "", and for each effect of the within-subject factors.
 
     Formula: the Kronecker product of successive differences for the factors in the effect, and of
         means for the others. The last factor varies fastest. The tests depend only on M's span.
     """
-    cells = list(product(*map(range, levels.values())))
-    names, effects = list(levels), {}
-    for count in range(len(names) + 1):
-        for chosen in combinations(range(len(names)), count):
-            steps = list(product(*(range(levels[names[k]] - 1) for k in chosen)))
-            place = {step: j for j, step in enumerate(steps)}
-            weight = fmpq(math.prod(levels[names[k]] for k in chosen), len(cells))
-            matrix = fmpq_mat(len(cells), len(steps))
-            for i, cell in enumerate(cells):
-                for back in product((0, 1), repeat=count):
-                    step = tuple(cell[k] - b for k, b in zip(chosen, back, strict=True))
-                    if step in place:
-                        matrix[i, place[step]] = weight * (-1) ** back.count(0)
-            name = ":".join(names[k] for k in chosen)
-            labels = [f"difference {j + 1} in {name}" for j in range(len(steps))]
-            effects[name] = Responses(labels if name else ["each subject's mean"], matrix)
-    return effects
 
+    def part(name: str, chosen: Sequence[str]) -> fmpq_mat:
+        columns = standard_transform("differences" if name in chosen else "mean", levels[name], ())
+        return weight_matrix(columns or [], levels[name]).transpose()
 
-def for_measures(effect: Responses, measures: Sequence[str]) -> Responses:
-    """The same new responses for each of several measures: the Kronecker product of the identity and M."""
-    if effect.matrix is None or len(measures) == 1:
-        return effect
-    rows, q, m = effect.matrix.tolist(), len(effect.names), len(measures)
-    matrix = [[fmpq(0)] * (q * k) + row + [fmpq(0)] * (q * (m - 1 - k)) for k in range(m) for row in rows]
-    return Responses([f"{name} of {each}" for each in measures for name in effect.names], fmpq_mat(matrix))
+    effects = (chosen for count in range(len(levels) + 1) for chosen in combinations(levels, count))
+    return {
+        ":".join(chosen): reduce(kronecker, (part(name, chosen) for name in levels)) for chosen in effects
+    }
 
 
 def read_value(given: Any, names: Sequence[str]) -> fmpq_mat:

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, TypedDict, Unpack, overload
 
-from exactref.certified.budget import MAX_P, timed
+from exactref.certified.budget import timed
 from exactref.certified.driver import checked_digits
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import Number, between_0_and_1, integer, shown
+from exactref.certified.numbers import Number, between_0_and_1, shown
 from exactref.designs.data.selection import DataOptions
-from exactref.designs.linear_model.hypotheses import FactorialModel
-from exactref.designs.linear_model.loading import ModelData, load_model
-from exactref.designs.linear_model.study import Study, array_study, named_study
+from exactref.designs.linear_model.loading import load_model
+from exactref.designs.linear_model.study import array_study, named_study
 from exactref.designs.manova.problem import from_matrices, from_study
 from exactref.designs.manova.result import ManovaResult
 from exactref.designs.manova.rows import Questions, build_table
@@ -51,23 +50,6 @@ def _check_repeated(within: Any, subject: Any, measures: Any, transform: Any) ->
         )
     if subject is not None and transform is not None:
         raise DomainError("transform does not go with subject; give the new measure a column of its own")
-
-
-def _table(found: ModelData, asked: Questions, digits: int) -> tuple[ManovaTable, Sequence[str]]:
-    loaded, formula, labels, measures = found
-    if labels is not None and measures is not None:
-        if asked.measures is not None and integer(asked.measures, "measures", 1, MAX_P) != len(measures):
-            raise DomainError(
-                f"in long data each response is a measure, so there are {len(measures):,}; leave measures out"
-            )
-        within = {name: len(levels) for name, levels in labels.items()}
-        asked = asked._replace(within=within, measures=measures, labels=labels)
-    model = FactorialModel(formula, loaded.predictors, loaded.responses, loaded.size)
-    # A study's terms serve only the permutation law, which a model has when it has one term.
-    tested = model.terms[1:] if len(formula) == 1 else []
-    study = Study(loaded.size, loaded.responses, tested, [], loaded.dropped, loaded.notes)
-    table = build_table(model, study, asked, digits)
-    return table, (*loaded.cautions, *table.notes[len(loaded.notes) :])
 
 
 class _Common(TypedDict, total=False):
@@ -203,7 +185,8 @@ def manova(
             confidence = between_0_and_1(level, "level", ", as 0.95 is") if intervals else None
             asked = Questions(kind, within, mu, contrast, transform, measures, univariate, confidence)
             found = load_model(data, response, model, factor, options, within, subject)
-            result, cautions = _table(found, asked, wanted)
+            result = build_table(found, asked, wanted)
+            cautions = (*found.loaded.cautions, *result.notes[len(found.loaded.notes) :])
         else:
             if data is not None:
                 study = named_study(data, response, test, adjust, factor, **options._asdict())

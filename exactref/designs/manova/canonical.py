@@ -196,8 +196,7 @@ def cancor(
         loaded, count = _load(data, x, y, selection.DataOptions(drop_missing, missing, encoding, decimal))
         given, responses = loaded.responses[:count], loaded.responses[count:]
         problem = _problem(given, responses, loaded.size)
-    tested = [interaction([column]) for column in given]
-    study = Study(loaded.size, responses, tested, [], loaded.dropped, loaded.notes)
+    study = Study.of(loaded._replace(responses=responses), [interaction([column]) for column in given], [])
     for caution in (*loaded.cautions, *problem.cautions):
         warnings.warn(caution, stacklevel=2)
     return CancorResult(problem, study, wanted)

@@ -110,7 +110,7 @@ class CovtestResult(Displayed):
         heading = (
             "The root criteria: one-sided tests, with one group's sums of products as H and the other's as E"
         )
-        return [Sheet([heading], ["larger in", "test", "statistic", "exact p"], rows, (), ())] if rows else []
+        return [Sheet([heading], ["larger in", "test", "statistic", "exact p"], rows)] if rows else []
 
     def _sheet(self, digits: int = TABLE_DIGITS) -> Sheet:
         test, refusals, (title, symbol) = self._test._shown(digits), list[str](), _TESTS[self.test]

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
+from typing import cast
 
 from flint import fmpq
 
@@ -70,15 +71,14 @@ class ObservedApproximation:
         assert isinstance(law.df1, fmpq)
         return int(law.df1.p)
 
-    def _df2(self, _: object) -> Enclosure:
-        law = self._formula().law
-        assert isinstance(law, ChiSquareRatio)
-        return Enclosure(law.df2, _METHOD)
-
     @cached_property
     def df2(self) -> Certified | None:
         """The degrees of freedom of the F's denominator, which for Wilks may be irrational."""
-        return certify(self._df2, self._digits) if self._method == _METHOD else None
+        if self._method != _METHOD:
+            return None
+        return certify(
+            lambda _: Enclosure(cast("ChiSquareRatio", self._formula().law).df2, _METHOD), self._digits
+        )
 
     def _statistic(self, _: object) -> Enclosure:
         formula = self._formula()
@@ -89,12 +89,11 @@ class ObservedApproximation:
         """The approximate chi-square or F."""
         return certify(self._statistic, self._digits, NONNEGATIVE)
 
-    def _tail_kernel(self, upper: bool, _: object) -> Enclosure:
-        return Enclosure(tail(self._formula, self._observed, upper), self._method)
-
     def _tail(self, upper: bool, digits: int) -> Certified:
         within = NONNEGATIVE if made(self._formula).law.can_exceed_one else PROBABILITY
-        return certify(partial(self._tail_kernel, upper), digits, within)
+        return certify(
+            lambda _: Enclosure(tail(self._formula, self._observed, upper), self._method), digits, within
+        )
 
     @cached_property
     def pvalue(self) -> Certified:

@@ -110,4 +110,4 @@ def interval_sheets(tests: Mapping[str, Intervals], digits: int, refusals: list[
     heading = f"Roy's {percent}% intervals, simultaneous over a test's contrasts and combined responses"
     first = int(all(row[0] == row[1] for row in rows))
     header = ["term", "contrast", "response", "estimate", "low", "high"]
-    return [Sheet([heading], header[first:], [row[first:] for row in rows], (), ())]
+    return [Sheet([heading], header[first:], [row[first:] for row in rows])]

@@ -43,7 +43,7 @@ def _fractions(rows: list[list[fmpq]]) -> tuple[tuple[Fraction, ...], ...]:
     return tuple(tuple(map(to_fraction, row)) for row in rows)
 
 
-class Criterion:
+class CriterionTest:
     """One of the four tests: its `statistic`, its exact `pvalue` and R's `approximation`."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Criterion:
         self._tails: dict[tuple[bool, int], Certified] = {}
 
     def __repr__(self) -> str:
-        return f"<Criterion: {self._name} = {self.statistic}>"
+        return f"<CriterionTest: {self._name} = {self.statistic}>"
 
     def _observed(self) -> arb | fmpq:
         """The statistic; Roy's as a ratio, which keeps its accuracy when the root is near 1."""
@@ -64,9 +64,8 @@ class Criterion:
 
     def _law(self) -> Law:
         p, df_h, df_e = self._sizes
-        if self._name == "roy":
-            return Roy(p=p, df_h=df_h, df_e=df_e, ratio=True)
-        return LAWS[self._name](p=p, df_h=df_h, df_e=df_e)
+        law = partial(Roy, ratio=True) if self._name == "roy" else LAWS[self._name]
+        return law(p=p, df_h=df_h, df_e=df_e)
 
     def _tail(self, extreme: bool, digits: int) -> Certified:
         """The p-value, or with `extreme` false its complement."""
@@ -95,13 +94,19 @@ class Criterion:
 
     def _cells(self, digits: int, refusals: list[str], label: str) -> list[str]:
         """The statistic, the exact p-value and R's, as a table shows them to at most `digits` digits."""
-        test = self if digits >= self._digits else Criterion(self._name, self._pencil, self._sizes, digits)
+        test = (
+            self if digits >= self._digits else CriterionTest(self._name, self._pencil, self._sizes, digits)
+        )
         near = test.approximation
         return [
             attempt(lambda: test.statistic, refusals, label, probability=False),
             attempt(lambda: test.pvalue, refusals, label),
             attempt(lambda: near.pvalue, refusals, label) if near else "undefined",
         ]
+
+
+Criterion = CriterionTest
+"""The name under which stored pickles hold it."""
 
 
 class ManovaResult(Displayed):
@@ -126,7 +131,7 @@ class ManovaResult(Displayed):
         self._h, self._e = problem.h.tolist(), problem.e.tolist()
         self.p, self.df_h, self.df_e = sizes = problem.pencil.order, problem.df_h, problem.df_e
         self.pillai, self.wilks, self.hotelling, self.roy = (
-            Criterion(name, problem.pencil, sizes, digits) for name in CRITERIA
+            CriterionTest(name, problem.pencil, sizes, digits) for name in CRITERIA
         )
         self.dropped = study.dropped if study else ()
         self.notes = (*(study.notes if study else ()), *problem.cautions)
@@ -141,8 +146,7 @@ class ManovaResult(Displayed):
             for name, title in TITLES.items()
             if getattr(self, name)
         ]
-        further = univariate_sheets({"": self.by_measure}, self._digits, refusals) if self.by_measure else []
-        further += interval_sheets({"": self._intervals} if self._intervals else {}, self._digits, refusals)
+        further = further_sheets({"": self}, self._digits, refusals)
         header = [
             "test",
             "statistic",
@@ -192,6 +196,15 @@ class ManovaResult(Displayed):
         """The permutation law of Pillai's trace, for untransformed data with nothing adjusted for."""
         study = self._study if self._permutable else None
         return PermutationTrace._of(study) if study and not study.adjusted else None
+
+
+def further_sheets(tests: Mapping[str, ManovaResult], digits: int, refusals: list[str]) -> list[Sheet]:
+    """The tables of the univariate tests and of the intervals, where they were asked for."""
+    digits = min(digits, *(test._digits for test in tests.values()))
+    measures = {name: test.by_measure for name, test in tests.items() if test.by_measure}
+    intervals = {name: test._intervals for name, test in tests.items() if test._intervals}
+    sheets = univariate_sheets(measures, digits, refusals) if measures else []
+    return sheets + interval_sheets(intervals, digits, refusals)
 
 
 class UnivariateOnly(ManovaResult):

@@ -12,17 +12,19 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from exactref.algebra.linear_hypothesis import Hypothesis, NotEstimableError, transformed
+from exactref.algebra.linear_hypothesis import Hypothesis, NotEstimableError, selection, transformed
+from exactref.certified.budget import MAX_P
 from exactref.certified.driver import exactly
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import shown
+from exactref.certified.numbers import integer, shown
 from exactref.designs.linear_model.contrasts import Contrast, read_contrasts, term_contrast
 from exactref.designs.linear_model.hypotheses import Estimates, FactorialModel
+from exactref.designs.linear_model.loading import ModelData
 from exactref.designs.linear_model.study import Study
 from exactref.designs.linear_model.terms import INTERCEPT, interaction
 from exactref.designs.linear_model.transforms import (
     Responses,
-    for_measures,
+    kronecker,
     read_measures,
     read_value,
     read_within,
@@ -41,8 +43,7 @@ _ALIASED = "not estimable in type {}, being constant or aliased with other terms
 class Questions(NamedTuple):
     """What is asked of a model, as `manova` takes it. `kind` is the type of the tests.
 
-    `level` is that of the intervals, or None for none. Long data have the `labels` of each
-    within-subject factor's levels, and the names of their `measures` in place of a number.
+    `level` is that of the intervals, or None for none.
     """
 
     kind: int
@@ -50,10 +51,9 @@ class Questions(NamedTuple):
     mu: Any
     contrast: Any
     transform: Any
-    measures: Any = None
-    univariate: bool = False
-    level: fmpq | None = None
-    labels: Mapping[str, Sequence[str]] | None = None
+    measures: Any
+    univariate: bool
+    level: fmpq | None
 
     @property
     def of_intercept(self) -> bool:
@@ -83,6 +83,14 @@ class _Effect(NamedTuple):
     labels: Sequence[str]
     measures: Sequence[str]
     basis: fmpq_mat
+
+
+class _Repeated(NamedTuple):
+    """Each within-subject factor's number of `levels` and, from long data, their `labels`."""
+
+    levels: Mapping[str, int]
+    labels: Mapping[str, Sequence[str]]
+    measures: Sequence[str]
 
 
 def _value(mu: fmpq_mat | None, count: int, name: str) -> fmpq_mat | None:
@@ -122,15 +130,24 @@ def _contrast_rows(
         yield _BetweenTest(contrast.name, test, value, cache(partial(_contrast_estimates, model, contrast)))
 
 
-def _measures(asked: Questions, names: Sequence[str]) -> Sequence[str]:
-    if asked.labels is not None:
-        return list(asked.measures)
-    return read_measures(1 if asked.measures is None else asked.measures, names)
+def _repeated(found: ModelData, asked: Questions, names: Sequence[str]) -> _Repeated:
+    """The layout of the responses, as long data show it or else as the user gives it."""
+    loaded, _, labels, measures = found
+    if measures is None:
+        measures = read_measures(1 if asked.measures is None else asked.measures, names)
+    elif asked.measures is not None and integer(asked.measures, "measures", 1, MAX_P) != len(measures):
+        raise DomainError(
+            f"in long data each response is a measure, so there are {len(measures):,}; leave measures out"
+        )
+    given = {name: len(levels) for name, levels in labels.items()} if labels else asked.within
+    taken = [column.name for column in (*loaded.predictors.values(), *loaded.responses)]
+    levels = {} if given is None else read_within(given, len(names) // len(measures), taken)
+    return _Repeated(levels, labels or {}, measures)
 
 
-def _effects(responses: Responses, within: Mapping[str, int], measures: Sequence[str]) -> Iterator[_Effect]:
+def _effects(responses: Responses, repeated: _Repeated) -> Iterator[_Effect]:
     """With no within-subject factor, a transform's span is one measure, or else each response is one."""
-    names, outer, _ = responses
+    (names, outer, _), (within, _, measures) = responses, repeated
     if not within:
         parts = (names, fmpq_mat([[1]])) if outer is None else (["the transform"], outer)
         yield _Effect("", None, Responses(names, outer), names, *parts)
@@ -138,17 +155,22 @@ def _effects(responses: Responses, within: Mapping[str, int], measures: Sequence
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise DomainError(f"the responses are collinear: {twice[0]} is named twice")
     spelled = Names(names if outer is None else [f"({name})" for name in names], "response")
-    for name, single in within_effects(within).items():
-        new, inner, _ = for_measures(single, measures)
-        assert inner is not None and single.matrix is not None
+    identity = selection(len(measures), range(len(measures)))
+    for name, basis in within_effects(within).items():
+        new = [
+            f"difference {j + 1} in {name}" if name else "each subject's mean" for j in range(basis.ncols())
+        ]
+        if len(measures) > 1:
+            new = [f"{text} of {each}" for each in measures for text in new]
+        inner = kronecker(identity, basis)
         weights = ({i: x for i, x in enumerate(column) if x != 0} for column in inner.transpose().tolist())
         labels = list(map(spelled.text, weights)) if name else [f"mean of {each}" for each in measures]
         whole = Responses(new, inner if outer is None else outer * inner)
-        yield _Effect(name, inner, whole, labels, measures, single.matrix)
+        yield _Effect(name, inner, whole, labels, measures, basis)
 
 
 def _heading(
-    model: FactorialModel, asked: Questions, names: Sequence[str], within: dict[str, int], mu: fmpq_mat | None
+    model: FactorialModel, asked: Questions, names: Sequence[str], repeated: _Repeated, mu: fmpq_mat | None
 ) -> list[str]:
     """What a reader of the table must know to tell what was tested."""
     columns = [interaction([column]).describe() for column in model.predictors.values()]
@@ -156,11 +178,11 @@ def _heading(
     lines = [f"{title}: {', '.join(columns)}" if columns else "One sample"]
     if asked.transform is not None:
         lines.append(f"Responses: {', '.join(names)}")
-    if within:
+    if within := repeated.levels:
         lines.append(f"Within subjects: {', '.join(f'{name} ({n} levels)' for name, n in within.items())}")
-        lines += [f"Levels of {name}: {', '.join(labels)}" for name, labels in (asked.labels or {}).items()]
-        if len(measures := _measures(asked, names)) > 1:
-            lines.append(f"Measures: {', '.join(measures)}")
+        lines += [f"Levels of {name}: {', '.join(labels)}" for name, labels in repeated.labels.items()]
+        if len(repeated.measures) > 1:
+            lines.append(f"Measures: {', '.join(repeated.measures)}")
     if mu is not None:
         values = "; ".join(", ".join(str(exactly(x, 15)) for x in row) for row in mu.tolist())
         tested = "the intercept" if asked.contrast is None else "each contrast"
@@ -258,20 +280,21 @@ class _Tests:
                 self.terms[name].by_measure = univariate.against(hypothesis)
 
 
-def build_table(model: FactorialModel, study: Study, asked: Questions, digits: int) -> ManovaTable:
+def build_table(found: ModelData, asked: Questions, digits: int) -> ManovaTable:
     """The transform comes first, and the within-subject effects are those of its new responses."""
+    loaded = found.loaded
+    model = FactorialModel(found.formula, loaded.predictors, loaded.responses, loaded.size)
+    # A study's terms serve only the permutation law, which a model has when it has one term.
+    study = Study.of(loaded, model.terms[1:] if len(found.formula) == 1 else [], [])
     responses, tests = responses_of(model, asked.transform), _Tests(model, study, asked, digits)
     tests.notes += responses.notes
     mu = None if asked.mu is None else read_value(asked.mu, responses.names)
-    within, measures = {}, _measures(asked, responses.names)
-    if asked.within is not None:
-        taken = [column.name for column in (*model.predictors.values(), *model.responses)]
-        within = read_within(asked.within, len(responses.names) // len(measures), taken)
+    repeated = _repeated(found, asked, responses.names)
     if asked.contrast is None:
         rows = list(_term_rows(model, asked, mu))
     else:
         rows = list(_contrast_rows(model, asked.contrast, mu, tests.notes))
-    for effect in _effects(responses, within, measures):
+    for effect in _effects(responses, repeated):
         tests.add(effect, rows)
     if aliased := tests.aliased:
         cause = f"{', '.join(aliased)} {'is' if len(aliased) == 1 else 'are'} {_ALIASED.format(asked.kind)}"
@@ -283,7 +306,7 @@ def build_table(model: FactorialModel, study: Study, asked: Questions, digits: i
     notes = list(dict.fromkeys(tests.notes))
     for test in tests.terms.values():
         test.notes = (*test.notes, *notes)
-    heading = _heading(model, asked, responses.names, within, mu)
+    heading = _heading(model, asked, responses.names, repeated, mu)
     table = ManovaTable(tests.terms, tests.untested, heading, study, [*dict.fromkeys(tests.cautions), *notes])
     table._additions = ("univariate",) * bool(asked.univariate) + ("estimates",) * (asked.level is not None)
     return table

@@ -54,8 +54,8 @@ class Sheet(NamedTuple):
     heading: Sequence[str]
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    notes: Sequence[str]
-    refusals: Sequence[str]
+    notes: Sequence[str] = ()
+    refusals: Sequence[str] = ()
     further: Sequence[Sheet] = ()
 
     def _remarks(self) -> list[str]:

@@ -8,10 +8,8 @@ from types import MappingProxyType
 from exactref.certified.driver import checked_digits
 from exactref.certified.numbers import shown
 from exactref.designs.linear_model.study import Study
-from exactref.designs.manova.intervals import interval_sheets
-from exactref.designs.manova.result import ManovaResult
+from exactref.designs.manova.result import ManovaResult, further_sheets
 from exactref.designs.manova.sheet import TABLE_DIGITS, TITLES, Displayed, Sheet, chosen_criteria
-from exactref.designs.manova.univariate import univariate_sheets
 
 
 class ManovaTable(Displayed, Mapping[str, ManovaResult]):
@@ -54,14 +52,6 @@ class ManovaTable(Displayed, Mapping[str, ManovaResult]):
     def __repr__(self) -> str:
         return f"<ManovaTable: {', '.join(self.terms)}>"
 
-    def _further(self, digits: int, refusals: list[str]) -> list[Sheet]:
-        """The univariate tests and the intervals, where they were asked for."""
-        digits = min(digits, *(test._digits for test in self.values()))
-        measures = {name: test.by_measure for name, test in self.items() if test.by_measure}
-        intervals = {name: test._intervals for name, test in self.items() if test._intervals}
-        sheets = univariate_sheets(measures, digits, refusals) if measures else []
-        return sheets + interval_sheets(intervals, digits, refusals)
-
     def _sheet(self, statistic: str = "pillai", digits: int = TABLE_DIGITS) -> Sheet:
         names, refusals, rows = chosen_criteria(statistic), list[str](), []
         first, *others = self.terms.values()
@@ -76,7 +66,7 @@ class ManovaTable(Displayed, Mapping[str, ManovaResult]):
         header += ["test", "statistic"] if several else [TITLES[names[0]]]
         count = "" if varies else f"{first.p} response{'s' * (first.p != 1)}, "
         heading = [*self._heading, f"N = {self._size}, {count}{first.df_e} error df"]
-        further = self._further(digits, refusals)
+        further = further_sheets(self, digits, refusals)
         return Sheet(heading, [*header, "exact p", "R's approximate p"], rows, self.notes, refusals, further)
 
     def summary(self, statistic: str = "pillai", digits: int = TABLE_DIGITS) -> str:

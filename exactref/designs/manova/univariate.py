@@ -7,18 +7,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from exactref.algebra.linear_hypothesis import GeneralisedInverse, Hypothesis, selection, submatrix, trace
-from exactref.certified.beta import beta_tails
 from exactref.certified.budget import checkpoint
-from exactref.certified.driver import PROBABILITY, Enclosure, certify, exactly
+from exactref.certified.driver import exactly
 from exactref.certified.value import Certified
 from exactref.designs.manova.covariance_statistics import CovarianceTest, sphericity
 from exactref.designs.manova.sheet import Sheet, attempt
+from exactref.designs.null_tails import beta_pvalue
 
 _HEADING = (
     "Univariate tests, whose p is exact under sphericity",
@@ -34,13 +34,6 @@ class Correction(NamedTuple):
 
     epsilon: Certified | None
     pvalue: Certified
-
-
-def _f_tail(odds: fmpq, df1: fmpq, df2: fmpq, method: str, _: object) -> Enclosure:
-    """P(F > odds df2 / df1)."""
-    if odds == 0:
-        return Enclosure(fmpq(1), method)
-    return Enclosure(beta_tails(odds / (1 + odds), df1 / 2, df2 / 2)[1], method)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,8 +56,9 @@ class UnivariateTest:
         return f"<UnivariateTest: F = {self.f} on {self.df1} and {self.df2} df>"
 
     def _tail(self, epsilon: fmpq, method: str) -> Certified:
-        kernel = partial(_f_tail, self._odds, epsilon * self.df1, epsilon * self.df2, method)
-        return certify(kernel, self._digits, PROBABILITY)
+        """P(F > f), with both degrees of freedom multiplied by `epsilon`."""
+        x = self._odds / (1 + self._odds)
+        return beta_pvalue(x, epsilon * self.df1 / 2, epsilon * self.df2 / 2, self._digits, method)
 
     def _corrected(self, epsilon: fmpq | None, name: str) -> Correction:
         used = fmpq(1) if epsilon is None else min(epsilon, fmpq(1))
@@ -117,7 +111,8 @@ class UnivariateError:
     """
 
     def __init__(self, e: fmpq_mat, df_e: int, basis: fmpq_mat, measures: Sequence[str], digits: int) -> None:
-        self._q, self._df_e, self._digits = q, _, _ = basis.ncols(), df_e, digits
+        self._q = q = basis.ncols()
+        self._df_e, self._digits = df_e, digits
         self._metric = GeneralisedInverse(basis.transpose() * basis).times(selection(q, range(q)))
         self.measures: dict[str, _Measure | None] = dict.fromkeys(measures)
         for k, name in enumerate(measures):
@@ -182,9 +177,9 @@ def univariate_sheets(
     names = ["term", *["measure"] * several]
     header = [*names, "df1", "df2", "F", "p", "GG epsilon", "GG p", "HF epsilon", "HF p"]
     if not any(row[-4] for row in rows):
-        return [Sheet(["Univariate tests"], header[:-4], [row[:-4] for row in rows], (), ())]
-    sheets = [Sheet(_HEADING, header, rows, (), ())]
+        return [Sheet(["Univariate tests"], header[:-4], [row[:-4] for row in rows])]
+    sheets = [Sheet(_HEADING, header, rows)]
     if spherical:
         title = "Mauchly's test of sphericity, which assumes normal errors and is sensitive to that"
-        sheets.append(Sheet([title], [*names, "W", "exact p", "R's approximate p"], spherical, (), ()))
+        sheets.append(Sheet([title], [*names, "W", "exact p", "R's approximate p"], spherical))
     return sheets
