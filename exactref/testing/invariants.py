@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactref.certified.errors import DomainError
-from exactref.certified.numbers import Number, rational, shown, to_fraction
+from exactref.certified.numbers import Number, shown
 from exactref.reference.cases.laws import LIST_COLUMNS, build_law, plain_parameters, statistic_of
 from exactref.reference.stored.points import point
 
@@ -36,6 +38,11 @@ class _Value(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.source} = {self.number!r}"
+
+
+_Cdf = Callable[[float, dict[str, Any]], _Value]
+_Equations = Iterator[tuple[str, _Value, _Value]]
+"""An identity in words, and its two sides at one point."""
 
 
 def _call(function: Function, name: str, x: float, parameters: dict[str, Any]) -> _Value:
@@ -81,11 +88,9 @@ def check_total_probability(
     for left, right in pairwise(values.values()):
         _require(left.number <= right.number + atol, "the cdf never falls", left, right)
     for x, tail in ((far[0], "cdf"), (far[-1], "sf")):
-        beyond = float(getattr(law, tail)(x, 17))
+        beyond = _Value(float(getattr(law, tail)(x, 17)), "the mass beyond that point")
         found = values[x] if tail == "cdf" else _complement(values[x])
-        _require_equal(
-            "the total probability is 1", found, _Value(beyond, "the mass beyond that point"), atol
-        )
+        _require_equal("the total probability is 1", found, beyond, atol)
     if sf is not None:
         for x, value in values.items():
             _require_equal("cdf + sf = 1", value, _complement(_call(sf, "sf", x, parameters)), atol)
@@ -135,93 +140,98 @@ def _same_laws(given: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], dic
         yield identity, equal, dual
 
 
-def _rebuilt(statistic: str, given: dict[str, Any]) -> Law:
-    return build_law(
-        f"{statistic}:{given['index']}" if "index" in given else statistic, _without(given, "index")
-    )
-
-
-def _check_univariate(cdf: Function, statistic: str, given: dict[str, Any], atol: float) -> None:
+def _one_response(cdf: _Cdf, statistic: str, given: dict[str, Any]) -> _Equations:
     """With p = 1 the statistic is a function of one noncentral beta or chi-square variable."""
     one = _without(given, *LIST_COLUMNS) | {"p": 1} | ({"index": 1} if "index" in given else {})
     if "omega" in given:
         one["omega"] = [max(given["omega"])]
+    law = build_law(f"{statistic}:1" if "index" in one else statistic, _without(one, "index"))
     if statistic == "wishart":
-        for x in _points(law := _rebuilt(statistic, one)):
-            expected = _certified_cdf(law, x)
-            _require_equal("p = 1 gives the noncentral chi-square", _call(cdf, "cdf", x, one), expected, atol)
+        for x in _points(law):
+            yield "p = 1 gives the noncentral chi-square", cdf(x, one), _certified_cdf(law, x)
         return
     shapes = {"a": one["df_h"] / 2, "b": one["df_e"] / 2, "nc": max(given.get("omega", [0]))}
     beta = build_law("ncbeta", shapes)
-    for x in _points(_rebuilt(statistic, one)):
-        exact = to_fraction(rational(x, "x"))
+    for x in _points(law):
+        exact = Fraction(x)
         if statistic == "wilks":
             expected = _complement(_certified_cdf(beta, 1 - exact))
         else:
-            odds = statistic == "hotelling" or one.get("ratio")
-            expected = _certified_cdf(beta, exact / (1 + exact) if odds else x)
-        _require_equal("p = 1 gives the noncentral F test", _call(cdf, "cdf", x, one), expected, atol)
+            expected = _certified_cdf(beta, exact / (1 + exact) if law._top is None else x)
+        yield "p = 1 gives the noncentral F test", cdf(x, one), expected
 
 
-def _check_rescaling(cdf: Function, law: Law, given: dict[str, Any], atol: float) -> None:
-    """Equal covariance ratios c multiply every l/(1-l) by c."""
-    c, odds = max(given["cov_ratios"], key=lambda r: abs(r - 1)), law._top is None
-    for x in _points(law):
-        scaled = _call(cdf, "cdf", x, given | {"cov_ratios": [c] * given["p"]})
-        plain = _call(cdf, "cdf", x / c if odds else x / (x + c * (1 - x)), _without(given, "cov_ratios"))
-        _require_equal("equal cov_ratios are a rescaling", scaled, plain, atol)
+def _of_roots(cdf: _Cdf, law: Law, given: dict[str, Any]) -> _Equations:
+    """The reductions of a criterion, a root or a Wishart eigenvalue."""
+    for identity, first, second in _same_laws(given):
+        for x in _points(law):
+            yield identity, cdf(x, first), cdf(x, second)
+    yield from _one_response(cdf, statistic := statistic_of(law), given)
+    if "cov_ratios" in given and statistic not in ("pillai", "wilks"):
+        # Equal covariance ratios c multiply every l/(1-l) by c.
+        c, plain = max(given["cov_ratios"], key=lambda r: abs(r - 1)), _without(given, "cov_ratios")
+        for x in _points(law):
+            scaled = cdf(x, given | {"cov_ratios": [c] * given["p"]})
+            image = x / c if law._top is None else x / (x + c * (1 - x))
+            yield "equal cov_ratios are a rescaling", scaled, cdf(image, plain)
 
 
-def _check_betas(cdf: Function, law: Law, atol: float) -> None:
-    """The three Tracy-Widom laws come from two determinants, so one identity ties them."""
-    for x in _points(law):
-        first, second = (_call(cdf, "cdf", x, {"beta": beta}) for beta in (1, 2))
-        fourth = _call(cdf, "cdf", x / math.sqrt(2), {"beta": 4})
-        gap = 2 * first.number * fourth.number - first.number**2 - second.number
-        _require(
-            abs(gap) <= atol, f"2 F1(x) F4(x / sqrt 2) = F1(x)^2 + F2(x) (atol={atol})", first, second, fourth
-        )
+def _of_noncentral_law(cdf: _Cdf, law: Law, given: dict[str, Any]) -> _Equations:
+    for x in _points(central := law._null()):
+        yield "nc = 0 gives the central law", cdf(x, given | {"nc": 0}), _certified_cdf(central, x)
 
 
-def _check_form(cdf: Function, law: Law, given: dict[str, Any], atol: float) -> None:
+def _of_form(cdf: _Cdf, law: Law, given: dict[str, Any]) -> _Equations:
     weights = given["weights"]
     backwards = {name: values[::-1] for name, values in given.items()}
     doubled, negated = (given | {"weights": [factor * w for w in weights]} for factor in (2, -1))
     for x in _points(law):
-        value = _call(cdf, "cdf", x, given)
-        _require_equal("the order of the terms is immaterial", value, _call(cdf, "cdf", x, backwards), atol)
-        _require_equal("the weights set the scale", value, _call(cdf, "cdf", 2 * x, doubled), atol)
+        value = cdf(x, given)
+        yield "the order of the terms is immaterial", value, cdf(x, backwards)
+        yield "the weights set the scale", value, cdf(2 * x, doubled)
         if min(weights) < 0:
-            mirror = _complement(_call(cdf, "cdf", -x, negated))
-            _require_equal("negating the weights exchanges the tails", value, mirror, atol)
+            yield "negating the weights exchanges the tails", value, _complement(cdf(-x, negated))
     tied = given | {"weights": [weights[0]] * len(weights)}
     for x in _points(single := build_law("qform", tied)):
-        _require_equal(
-            "equal weights give a chi-square", _call(cdf, "cdf", x, tied), _certified_cdf(single, x), atol
-        )
+        yield "equal weights give a chi-square", cdf(x, tied), _certified_cdf(single, x)
 
 
-def _check_covariance_test(cdf: Function, law: Law, given: dict[str, Any], atol: float) -> None:
+def _of_covariance_test(cdf: _Cdf, law: Law, given: dict[str, Any]) -> _Equations:
     """Each of the three tests has a case that is a beta variable, or Wilks's criterion."""
     for name in given.keys() & {"sets", "sizes"}:
         for x in _points(law):
-            values = (_call(cdf, "cdf", x, given | {name: given[name][::way]}) for way in (1, -1))
-            _require_equal(f"the order of {name} is immaterial", next(values), next(values), atol)
+            yield (
+                f"the order of {name} is immaterial",
+                cdf(x, given),
+                cdf(x, given | {name: given[name][::-1]}),
+            )
     if "sizes" in given:
         df, identity = given["sizes"][0] - 1, "p = 1 with two equal groups gives the two-sided F test"
         simple, known = {"p": 1, "sizes": [df + 1] * 2}, build_law("ncbeta", {"a": 0.5, "b": df / 2})
-        pairs = [(-df * math.log1p(-y), y) for y in _points(known)]
     elif "sets" in given:
         first, rest, identity = given["sets"][0], sum(given["sets"][1:]), "two sets give Wilks's law"
         simple = given | {"sets": [first, rest]}
         known = build_law("wilks", {"p": first, "df_h": rest, "df_e": given["df_e"] - rest})
-        pairs = [(w, w) for w in _points(known)]
     else:
         simple, identity = given | {"p": 2}, "p = 2 gives the cdf W^((df_e - 1) / 2)"
         known = build_law("ncbeta", {"a": (given["df_e"] - 1) / 2, "b": 1})
-        pairs = [(w, w) for w in _points(known)]
-    for x, y in pairs:
-        _require_equal(identity, _call(cdf, "cdf", x, simple), _certified_cdf(known, y), atol)
+    for y in _points(known):
+        yield identity, cdf(-df * math.log1p(-y) if "sizes" in given else y, simple), _certified_cdf(known, y)
+
+
+_REDUCTIONS = {
+    "qform": _of_form,
+    **dict.fromkeys(("ncf", "ncbeta"), _of_noncentral_law),
+    **dict.fromkeys(("mauchly", "independence", "boxm"), _of_covariance_test),
+}
+
+
+def _check_tracy_widom(cdf: _Cdf, law: Law, atol: float) -> None:
+    """The three Tracy-Widom laws come from two determinants, so one identity ties them."""
+    identity = f"2 F1(x) F4(x / sqrt 2) = F1(x)^2 + F2(x) (atol={atol})"
+    for x in _points(law):
+        f1, f2, f4 = cdf(x, {"beta": 1}), cdf(x, {"beta": 2}), cdf(x / math.sqrt(2), {"beta": 4})
+        _require(abs(2 * f1.number * f4.number - f1.number**2 - f2.number) <= atol, identity, f1, f2, f4)
 
 
 def check_reductions(cdf: Function, law: Law, *, atol: float = _DEFAULT_ATOL) -> None:
@@ -239,20 +249,9 @@ def check_reductions(cdf: Function, law: Law, *, atol: float = _DEFAULT_ATOL) ->
         raise DomainError(
             f"the reductions need a law given by its parameters, not by matrices; got {shown(law)}"
         )
+    theirs = partial(_call, cdf, "cdf")
     if statistic == "tw":
-        _check_betas(cdf, law, atol)
+        _check_tracy_widom(theirs, law, atol)
         return
-    if statistic in ("qform", "mauchly", "independence", "boxm"):
-        (_check_form if statistic == "qform" else _check_covariance_test)(cdf, law, given, atol)
-        return
-    if "nc" in given:
-        for x in _points(central := law._null()):
-            theirs = _call(cdf, "cdf", x, given | {"nc": 0})
-            _require_equal("nc = 0 gives the central law", theirs, _certified_cdf(central, x), atol)
-        return
-    for identity, first, second in _same_laws(given):
-        for x in _points(law):
-            _require_equal(identity, _call(cdf, "cdf", x, first), _call(cdf, "cdf", x, second), atol)
-    _check_univariate(cdf, statistic, given, atol)
-    if "cov_ratios" in given and statistic not in ("pillai", "wilks"):
-        _check_rescaling(cdf, law, given, atol)
+    for equation in _REDUCTIONS.get(statistic, _of_roots)(theirs, law, given):
+        _require_equal(*equation, atol)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 from exactref.certified.budget import current_limits, limits
@@ -17,7 +17,6 @@ from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import Number, integer, positive, shown
 from exactref.certified.value import Certified
 from exactref.reference.cases.audit import NOT_JUDGED
-from exactref.reference.cases.batch import noted
 from exactref.reference.cases.comparison import (
     DEFAULT_RTOL,
     PASSING,
@@ -135,38 +134,38 @@ def _run(
         run()
 
 
+@dataclass
 class _Trials:
-    """The function's verdict at each point that has been tried. None stands for one not judged.
+    """The function's verdict `at` each point that has been tried. None stands for one not judged.
 
     `peak` is the worst point so far, with its verdict. A certified value may take `seconds`.
     """
 
-    def __init__(
-        self,
-        function: Callable[..., Any],
-        region: Region,
-        tolerance: Tolerance,
-        ignored: Collection[str],
-        seconds: float,
-    ) -> None:
-        self._function, self.region, self._tolerance = function, region, tolerance
-        self._ignored, self._seconds = ignored, seconds
-        self.peak: tuple[tuple[int, ...], WorstCase] | None = None
-        self._by_call: dict[str, WorstCase] = {}
-        self.at: dict[tuple[int, ...], WorstCase | None] = {}
-        self.statuses: Counter[str] = Counter()
-        self.refusal = "the time ran out"
+    function: Callable[..., Any]
+    region: Region
+    tolerance: Tolerance
+    ignored: Collection[str]
+    seconds: float
+    peak: tuple[tuple[int, ...], WorstCase] | None = None
+    at: dict[tuple[int, ...], WorstCase | None] = field(default_factory=dict)
+    by_call: dict[str, WorstCase] = field(default_factory=dict)
+    statuses: Counter[str] = field(default_factory=Counter)
+    refusal: str = "the time ran out"
 
     def _judged(self, case: Case, parameters: dict[str, Any], call: str, seconds: float) -> WorstCase:
         try:
-            actual = self._function(case.x, **deepcopy(parameters))
+            actual = self.function(case.x, **deepcopy(parameters))
             claim, raised = claim_of(actual), None
         except Exception as error:
             actual, claim, raised = error, Claim("nan"), "raised"
-        with limits(seconds=seconds):
-            (verdict, truth), _ = noted(partial(judge_case, claim, tolerance=self._tolerance), case)
+        with limits(seconds=seconds), warnings.catch_warnings(action="ignore", category=UserWarning):
+            verdict, truth = judge_case(claim, case, self.tolerance)
         status, errors = raised or verdict.status, (verdict.relative_error, verdict.log_ratio)
         return WorstCase(case, parameters, call, actual, truth, status, *errors)
+
+    def height(self, found: WorstCase | None) -> float:
+        """The score, or less than any score where the point is not judged or its status is ignored."""
+        return _score(found) if found and found.status not in self.ignored else -4000
 
     def attempt(self, where: tuple[int, ...], deadline: float) -> WorstCase | None:
         """The verdict at a point. Past the deadline, the run stops."""
@@ -178,20 +177,16 @@ class _Trials:
         try:
             case, parameters = self.region.case(where)
             keywords = "".join(f", {name}={value!r}" for name, value in parameters.items())
-            call = f"{getattr(self._function, '__name__', 'function')}({case.x!r}{keywords})"
-            if (found := self._by_call.get(call)) is None:
-                found = self._by_call[call] = self._judged(case, parameters, call, min(left, self._seconds))
+            call = f"{getattr(self.function, '__name__', 'function')}({case.x!r}{keywords})"
+            if (found := self.by_call.get(call)) is None:
+                found = self.by_call[call] = self._judged(case, parameters, call, min(left, self.seconds))
                 self.statuses[found.status] += 1
         except (DomainError, BudgetError) as error:
             share = " (one value may take a tenth of the search's seconds)" * isinstance(error, BudgetError)
             self.refusal = f"{error}{share}"
             self.statuses[NOT_JUDGED] += 1
         self.at[where] = found
-        if (
-            found
-            and found.status not in self._ignored
-            and not (self.peak and _score(found) <= _score(self.peak[1]))
-        ):
+        if found and self.height(found) > self.height(self.peak[1] if self.peak else None):
             self.peak = where, found
         return found
 
@@ -252,8 +247,7 @@ def worst_case(
     trials = _Trials(function, box, checked_tolerance(rtol, atol), ignored, most)
 
     def climb(where: tuple[int, ...]) -> None:
-        found = trials.attempt(where, start + _SEARCH_SHARE * allowed)
-        target(_score(found) if found and found.status not in ignored else -4000)
+        target(trials.height(trials.attempt(where, start + _SEARCH_SHARE * allowed)))
 
     count = integer(examples, "examples", 1, 10**9)
     _run(climb, [(0, top) for top in box.tops], seed, count - count // 4, "target")
