@@ -108,12 +108,8 @@ def command(
     """
     rows = printed_values(paper, table)
     with study_files(out, plot) as files:
-        found = {}
         with progress("printed values", len(rows)) as advance:
-            for i, entry in judged(rows, digits, jobs):
-                found[i] = entry
-                advance()
-        entries = [found[i] for i in range(len(rows))]
+            entries = judged(rows, digits, jobs, advance)
         if files.csv:
             _write_csv(files.csv, entries)
         if files.figure:

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import rational
-from exactref.reference.cases.batch import Refusal, noted, run_rows
+from exactref.reference.cases.batch import Attempt, run_rows
 from exactref.reference.cases.comparison import Tolerance, Verdict, error_size, judge, judge_case, read_claim
 from exactref.reference.cases.doubles import as_double
 from exactref.reference.cases.file import CaseFile, CaseRow
@@ -90,13 +90,9 @@ def audit(
     place = cases.table.index(column)
     findings: list[Finding] = []
 
-    def record(
-        row: CaseRow, result: tuple[tuple[Verdict, dict[str, Any] | None], list[str]] | Refusal
-    ) -> None:
-        if isinstance(result, Refusal):
-            findings.append(Finding(row, row.cells[place], Verdict(NOT_JUDGED), None, result.reason))
-        else:
-            findings.append(Finding(row, row.cells[place], *result[0], None, result[1]))
+    def record(row: CaseRow, found: Attempt) -> None:
+        verdict, truth = found.result if found.error is None else (Verdict(NOT_JUDGED), None)
+        findings.append(Finding(row, row.cells[place], verdict, truth, found.error, found.notes))
         advance()
 
     def tasks() -> Iterator[tuple[CaseRow, tuple[dict[str, str], str]]]:
@@ -107,11 +103,9 @@ def audit(
                 before, sign, number = row.cells[place].rpartition("<")
                 yield row, (row.case, before + sign + cases.number(place, number.strip()))
             except DomainError as error:
-                record(row, Refusal(str(error)))
+                record(row, Attempt(None, str(error)))
 
-    with closing(
-        run_rows(partial(noted, partial(_audit_case, tolerance, doubles)), tasks(), jobs)
-    ) as results:
+    with closing(run_rows(partial(_audit_case, tolerance, doubles), tasks(), jobs)) as results:
         for row, result in results:
             record(row, result)
     if not findings:
@@ -125,20 +119,15 @@ def summarise(findings: Sequence[Finding]) -> dict[str, Any]:
     """The counts, and the worst and the median errors of the rows that have one. Underflows have none."""
     verdicts = [finding.verdict for finding in findings]
     measured = [each for each in verdicts if each.relative_error and each.status != "underflow"]
-    by_error = sorted(measured, key=lambda each: error_size(each.relative_error))
-    ulps = sorted((each.ulps for each in measured), key=error_size)
-    ratios = sorted((each.log_ratio for each in measured), key=error_size)
-    digits = sorted((each.correct_digits or 0 for each in measured), reverse=True)
+    best_first: dict[str, list[Any]] = {
+        "relative_error": sorted((each.relative_error for each in measured), key=error_size),
+        "correct_digits": sorted((each.correct_digits or 0 for each in measured), reverse=True),
+        "ulps": sorted((each.ulps for each in measured), key=error_size),
+        "log_ratio": sorted((each.log_ratio for each in measured), key=error_size),
+    }
 
-    def measures(i: int) -> dict[str, Any] | None:
-        if not measured:
-            return None
-        return {
-            "relative_error": by_error[i].relative_error,
-            "correct_digits": digits[i],
-            "ulps": ulps[i],
-            "log_ratio": ratios[i],
-        }
+    def measures(rank: int) -> dict[str, Any] | None:
+        return {name: values[rank] for name, values in best_first.items()} if measured else None
 
     return {
         "rows": len(verdicts),

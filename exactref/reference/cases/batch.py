@@ -26,7 +26,6 @@ from exactref.version import __version__
 
 K = TypeVar("K")
 T = TypeVar("T")
-R = TypeVar("R")
 
 RESULT_COLUMNS = ("value", "lower", "upper", "exact", "method", "degree", "error")
 _LONGEST_EXACT = 10_000
@@ -36,47 +35,45 @@ _KEY_VERSION = "0.1.0"
 _WARNINGS = threading.Lock()
 
 
-class Refusal(NamedTuple):
-    """Why a row has no value, and the best enclosure that was reached, as JSON.
+class Attempt(NamedTuple):
+    """What a worker made of one row: a result and the warnings that came with it, or else an `error`.
 
-    `lost` says that it was the worker that failed, so that another try may succeed.
+    With an error, the result is the best enclosure that was reached, as JSON, or None. `lost` says that it
+    was the worker that failed, so that another try may succeed.
     """
 
-    reason: str
-    best: dict[str, Any] | None = None
+    result: Any
+    error: str | None = None
+    notes: Sequence[str] = ()
     lost: bool = False
 
 
-def _guarded(function: Callable[[T], R], allowed: Limits, forced: str | None, argument: T) -> R | Refusal:
+def _attempt(function: Callable[[T], object], allowed: Limits, forced: str | None, argument: T) -> Attempt:
+    recording = warnings.catch_warnings(record=True, action="always", category=UserWarning)
     try:
-        with limits(**asdict(allowed)), route(forced):
-            return function(argument)
+        with limits(**asdict(allowed)), route(forced), _WARNINGS, recording as caught:
+            result = function(argument)
+        return Attempt(result, notes=list(dict.fromkeys(str(each.message) for each in caught or ())))
     except DomainError as error:
-        return Refusal(str(error))
+        return Attempt(None, str(error))
     except BudgetError as error:
         best = None if error.best is None else error.best.to_json() | {"value": None}
-        return Refusal(f"over budget: {error}", best)
+        return Attempt(best, f"over budget: {error}")
     except MemoryError:
-        return Refusal("over budget: the machine ran out of memory")
+        return Attempt(None, "over budget: the machine ran out of memory")
     except Exception as error:
-        return Refusal(f"a fault in exactref ({type(error).__name__}: {error}); please report it")
-
-
-def noted(function: Callable[[T], R], argument: T) -> tuple[R, list[str]]:
-    """A result, and the warnings that came with it, which a worker has no place to print."""
-    with _WARNINGS, warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        return function(argument), list(dict.fromkeys(str(each.message) for each in caught or ()))
+        return Attempt(None, f"a fault in exactref ({type(error).__name__}: {error}); please report it")
 
 
 def run_rows(
-    function: Callable[[T], R],
+    function: Callable[[T], object],
     tasks: Iterable[tuple[K, T]],
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> Generator[tuple[K, R | Refusal]]:
+) -> Generator[tuple[K, Attempt]]:
     """Run `function` on each (key, input) under the caller's limits and route, in the order of finishing."""
     allowed = current_limits()
-    guarded = partial(_guarded, function, allowed, forced_route())
+    guarded = partial(_attempt, function, allowed, forced_route())
     if scheduler is None:
         # The clock is read between FLINT's calls, so only its process can stop one that runs on.
         results = run_locally(guarded, tasks, jobs or core_count(), 4 * allowed.seconds + 30)
@@ -86,11 +83,11 @@ def run_rows(
         results = run_on_cluster(guarded, tasks, scheduler, allowed.seconds)
     with closing(results):
         for key, result in results:
-            yield key, Refusal(result.reason, lost=True) if isinstance(result, Lost) else result
+            yield key, Attempt(None, result.reason, lost=True) if isinstance(result, Lost) else result
 
 
 class Outcome(NamedTuple):
-    """A row with its VALUE as JSON. With an `error`, that is None or only the best enclosure."""
+    """A row with its certified value as JSON. With an `error`, that is None or only the best enclosure."""
 
     row: CaseRow
     result: dict[str, Any] | None
@@ -120,7 +117,7 @@ class Batch:
 
     def __init__(self, cases: CaseFile, digits: int, journal: Journal, doubles: bool) -> None:
         self._cases, self._digits, self._journal = cases, digits, journal
-        self._evaluate = partial(noted, partial(_evaluate, digits, doubles))
+        self._evaluate = partial(_evaluate, digits, doubles)
         self.columns = RESULT_COLUMNS + (DOUBLE_COLUMNS if doubles else ())
         self._options = ["doubles"] if doubles else []
         if forced := forced_route():
@@ -161,13 +158,8 @@ class Batch:
         with closing(results):
             for row in self._cases:
                 while (outcome := self._outcome(row)) is None:
-                    key, result = next(results)
-                    if isinstance(result, Refusal):
-                        self._journal.put(
-                            key, [result.best, result.reason], failed=True, by_chance=result.lost
-                        )
-                    else:
-                        self._journal.put(key, [result[0], None, result[1]])
+                    key, (result, error, notes, lost) = next(results)
+                    self._journal.put(key, [result, error, notes], failed=error is not None, by_chance=lost)
                     advance()
                 yield outcome
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
 from decimal import Decimal
@@ -128,19 +128,24 @@ def _by_design(rows: Sequence[Printed]) -> list[list[int]]:
     return sorted(groups.values(), key=len, reverse=True)
 
 
-def judged(rows: Sequence[Printed], digits: int, jobs: int | None) -> Iterator[tuple[int, Entry]]:
-    """Each row's index and entry, in the order of finishing. One job means this process."""
+def judged(
+    rows: Sequence[Printed], digits: int, jobs: int | None, advance: Callable[[int], None] = lambda rows: None
+) -> list[Entry]:
+    """Each row's entry. One job means this process. `advance` is told how many more rows are finished."""
     workers = core_count() if jobs is None else integer(jobs, "jobs", 1, 1024)
     work = partial(_judge_all, checked_digits(digits), current_limits(), forced_route())
     tasks = ((group, [rows[i] for i in group]) for group in _by_design(rows))
     here = ((group, work(chunk)) for group, chunk in tasks)
+    entries: dict[int, Entry] = {}
     with closing(here if workers == 1 else run_locally(work, tasks, workers)) as results:
         for group, found in results:
             if isinstance(found, Lost):
                 raise BudgetError(f"{found.reason}; try fewer jobs or fewer digits")
             if isinstance(found, Exception):
                 raise found
-            yield from ((i, _entry(*rows[i], each)) for i, each in zip(group, found, strict=True))
+            entries |= {i: _entry(*rows[i], each) for i, each in zip(group, found, strict=True)}
+            advance(len(group))
+    return [entries[i] for i in range(len(rows))]
 
 
 def reproduce(
@@ -151,5 +156,4 @@ def reproduce(
     `paper` is "srivastava", "pillai-dotson", "pillai-sudjana" or "pillai-hsu". `jobs` is the number of
     processes, None for one on each core; with more than one, a script needs `if __name__ == "__main__":`.
     """
-    entries = dict(judged(printed_values(paper, table), digits, jobs))
-    return [entries[i] for i in range(len(entries))]
+    return judged(printed_values(paper, table), digits, jobs)

@@ -23,7 +23,7 @@ from flint import fmpq
 from exactref.certified.decimals import decimal_string, round_decimal
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import rational
-from exactref.reference.cases.batch import Refusal, run_rows
+from exactref.reference.cases.batch import run_rows
 from exactref.reference.cases.format import COLUMNS, PROBABILITIES, QUANTITIES, label, own_columns, parse_case
 from exactref.reference.cases.laws import DESIGN_COLUMNS, GROUPS
 from exactref.reference.location import reference_directory
@@ -140,16 +140,13 @@ def build(
     """
     folder.mkdir(parents=True, exist_ok=True)
     kept = _kept(folder) if keep else {}
-    found: dict[int, StoredRow | None] = {
-        i: kept[label(row)] for i, row in enumerate(cases) if label(row) in kept
-    }
-    with closing(
-        run_rows(stored_cells, [(i, row) for i, row in enumerate(cases) if i not in found])
-    ) as results:
-        for i, cells in results:
-            if isinstance(cells, Refusal):
-                raise BudgetError(f"{label(cases[i])}: {cells.reason}")
-            found[i] = cells
+    found = {i: kept[label(row)] for i, row in enumerate(cases) if label(row) in kept}
+    missing = [(i, row) for i, row in enumerate(cases) if i not in found]
+    with closing(run_rows(stored_cells, missing)) as attempts:
+        for i, attempt in attempts:
+            if attempt.error is not None:
+                raise BudgetError(f"{label(cases[i])}: {attempt.error}")
+            found[i] = attempt.result
             report(len(found))
     finished = [row | cells for i, row in enumerate(cases) if (cells := found[i])]
     for name, data in files_of(finished).items():

@@ -20,7 +20,7 @@ LAW = "--p 2 --df-h 3 --df-e 13"
 
 
 def entry_for(statistic, printed, **cells):
-    [(_, entry)] = judged([(SUDJANA, ROW | cells | {"statistic": statistic, "printed": printed})], 12, 1)
+    [entry] = judged([(SUDJANA, ROW | cells | {"statistic": statistic, "printed": printed})], 12, 1)
     return entry
 
 
