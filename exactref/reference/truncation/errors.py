@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -171,11 +172,8 @@ def _sums_down_to(
     return first, sums, to_certified(Enclosure(whole), bits)
 
 
-def _by_sums(sums: Sequence[arb | fmpq], tolerance: Fraction, digits: int, value: Certified) -> int | None:
-    def error_at(k: int) -> Ends:
-        return _difference(value, to_certified(Enclosure(sums[k]), digits))
-
-    return degree_by_error(error_at, len(sums), tolerance)
+def _error_at(value: Certified, sums: Sequence[arb | fmpq], digits: int, k: int) -> Ends:
+    return _difference(value, to_certified(Enclosure(sums[k]), digits))
 
 
 def search_degree(series: StudiedSeries, value: Certified, tolerance: Fraction) -> DegreeNeeded:
@@ -187,20 +185,16 @@ def search_degree(series: StudiedSeries, value: Certified, tolerance: Fraction) 
     size, by_bound = max(value.upper, -value.lower, tolerance), None
     if not tolerance or (digits := math.ceil(_log10(size / tolerance))) + _GUARD_DIGITS > MAX_DIGITS:
         return DegreeNeeded(None, None)
-
-    try:
-        with timed():
-            for guard in (3, _GUARD_DIGITS):
-                bits = max(math.ceil((digits + guard) * math.log2(10)) + 8, 53)
-                by_bound, sums, bounded = _sums_down_to(series, to_fmpq(tolerance), to_fmpq(size), bits)
-                if by_bound is None:
-                    continue
-                known = Certified(max(value.lower, bounded.lower), min(value.upper, bounded.upper))
-                by_error = partial(_by_sums, sums[:by_bound], tolerance, digits + guard)
-                if (found := by_error(known)) is None:
-                    found = by_error(series.value(digits + guard))
+    with suppress(BudgetError), timed():  # A degree that the limits put out of reach is given as None.
+        for guard in (3, _GUARD_DIGITS):
+            bits = max(math.ceil((digits + guard) * math.log2(10)) + 8, 53)
+            by_bound, sums, bounded = _sums_down_to(series, to_fmpq(tolerance), to_fmpq(size), bits)
+            if by_bound is None:
+                continue
+            known = Certified(max(value.lower, bounded.lower), min(value.upper, bounded.upper))
+            for recomputed in (False, True):
+                whole = series.value(digits + guard) if recomputed else known
+                found = degree_by_error(partial(_error_at, whole, sums, digits + guard), by_bound, tolerance)
                 if found is not None:
                     return DegreeNeeded(by_bound, found)
-    except BudgetError:
-        pass
     return DegreeNeeded(by_bound, None)

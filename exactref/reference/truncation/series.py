@@ -15,15 +15,15 @@ from exactref.algebra.gauss import on_the_edge
 from exactref.algebra.hypergeometric import hypergeometric
 from exactref.algebra.routes import exact_terms, has_affordable_tails, series_terms, tails_up_to, tails_within
 from exactref.algebra.series import HypergeometricSeries
-from exactref.certified.budget import afford
 from exactref.certified.driver import Effort, RawRow, certify_series, exactly, stopping_size
 from exactref.certified.errors import BudgetError, DomainError
-from exactref.certified.numbers import Number, integer, positive, rational, shown
+from exactref.certified.numbers import Number, positive, rational, shown
 from exactref.certified.value import Certified, SeriesRow
-from exactref.distributions.law import Law, checked_level
+from exactref.distributions.law import Law, checked_degree, checked_level
 
 if TYPE_CHECKING:
     from exactref.designs.edgeworth.anova import EdgeworthAnova
+    from exactref.designs.edgeworth.sums import Sum
 
 _ZERO = fmpq(0)
 
@@ -47,8 +47,7 @@ class StudiedSeries(ABC):
 
     def rows(self, degree: int | None, digits: int) -> list[SeriesRow]:
         """The rows up to `degree`, or until the bound is below 10^-digits of the value."""
-        last = None if degree is None else integer(degree, "degree", 0, 10**18)
-        afford("this series", degree=last or 0, seconds=(last or 0) * 3e-4)
+        last = None if degree is None else checked_degree(degree)
         stop = stopping_size(self.value(3) if last is None else exactly(1, 1), digits)
         return certify_series(
             lambda effort: self.raw_rows(last, replace(effort, size=stop + effort.bits)), digits, "series"
@@ -77,11 +76,14 @@ class LawSeries(StudiedSeries):
     lam: Number | None = None
     complement: bool = False
 
+    def _expansion(self, law: EdgeworthAnova) -> Sum:
+        name, x = self.quantity, rational(self.x, "x")
+        return law._at_point(name, x) if name in ("cdf", "sf", "pdf") else law._at_level(name, x)
+
     def value(self, digits: int) -> Certified:
-        if isinstance(self.law, Law) or hasattr(self.law, self.quantity):
-            value: Certified = getattr(self.law, self.quantity)(self.x, digits)
-        else:
-            value = getattr(self.law.terms(self.x, digits), self.quantity)
+        if not isinstance(self.law, Law):
+            return self._expansion(self.law).value(digits)
+        value: Certified = getattr(self.law, self.quantity)(self.x, digits)
         return value
 
     def rows(self, degree: int | None, digits: int) -> list[SeriesRow]:
@@ -99,8 +101,7 @@ class LawSeries(StudiedSeries):
     def raw_rows(self, degree: int | None, effort: Effort) -> list[RawRow]:
         law, name, x = self.law, self.quantity, rational(self.x, "x")
         if not isinstance(law, Law):
-            total = law._at_point(name, x) if name in ("cdf", "sf", "pdf") else law._at_level(name, x)
-            return total._rows(degree, effort.tolerance, effort)
+            return self._expansion(law)._rows(degree, effort.tolerance, effort)
         span = law._null()._critical_span(checked_level(x), effort) if name == "power" else (x,)
         summed = law._null() if name == "pvalue" else law
         if name in ("power", "pvalue"):
