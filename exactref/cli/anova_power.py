@@ -9,11 +9,11 @@ from exactref.certified.errors import DomainError
 from exactref.certified.numbers import to_fmpq
 from exactref.certified.route_forcing import forced_route, forcing, spelling
 from exactref.certified.value import Certified
-from exactref.cli.common import Digits, Json, split_list
-from exactref.cli.files import Out, Plot, study_files
+from exactref.cli.common import Digits, Json, Without, split_list
+from exactref.cli.files import study_files
 from exactref.cli.options import Text, argument, option
 from exactref.cli.output import note, print_json, print_table, say, working
-from exactref.cli.series_report import DEFAULT_ACCURACY, Accuracy, AccuracyOption, Relative, SeriesReport
+from exactref.cli.series_report import SeriesReport, StudyOptions
 from exactref.designs.edgeworth.anova import (
     CAVEAT,
     MAX_GROUPS,
@@ -101,10 +101,8 @@ def command(
         Text, option("QUANTITY", f"Show the series of one of: {', '.join(SERIES_QUANTITIES)}.", _OUTPUT)
     ] = None,
     degree: Annotated[int | None, option("K", "Stop --series at this term.", _OUTPUT)] = None,
-    accuracy: AccuracyOption = DEFAULT_ACCURACY,
-    relative: Relative = False,
-    out: Out = None,
-    plot: Plot = None,
+    *,
+    options: Annotated[StudyOptions, Without(("grid",))],
     digits: Digits = 30,
     as_json: Json = False,
 ) -> None:
@@ -120,8 +118,7 @@ def command(
     """
     if series is None and degree is not None:
         raise DomainError("--degree cuts a series, so it needs --series")
-    wanted = Accuracy(accuracy, relative)
-    if series is None and (out or plot or wanted != Accuracy()):
+    if series is None and options != StudyOptions():
         raise DomainError("--accuracy, --relative, --out and --plot describe a series, so they need --series")
     route = forced_route()
     if series is not None and route and spelling(route) not in ("poisson", "poissonmixture"):
@@ -133,14 +130,14 @@ def command(
         design = _design(sizes, groups, effects, phi, case, skewness, kurtosis)
     law, report = design.normal, None
     title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
-    with study_files(out, plot) as files, working("the Edgeworth expansion"):
+    with study_files(options.out, options.plot) as files, working("the Edgeworth expansion"):
         if series is None:
             keyword = route if route in ROUTE_KEYWORDS else None
             with forcing(None) if keyword else nullcontext():
                 values = _values(design, alpha, at, digits, keyword)
         else:
             study = truncation_study(design, series, alpha if at is None else at, degree, digits)
-            report = SeriesReport(f"{title}: series of {series}", series, study, wanted)
+            report = SeriesReport(f"{title}: series of {series}", series, study, options)
             report.write(files)
     for warning in caught:
         note(f"warning: {warning.message}")

@@ -84,7 +84,7 @@ def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
             fields = {n: p for n, p in _parameters(kind).items() if n not in unused}
             groups[name] = kind, fields
         spread |= fields if name in groups else {name: each}
-    run_options = {name: each for name, each in _parameters(RunOptions).items() if name not in own}
+    run_options = _parameters(RunOptions)
 
     def wrapper(**given: Any) -> None:
         if isinstance(given.get("statistic"), str):

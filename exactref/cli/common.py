@@ -3,7 +3,7 @@
     def command(statistic: Statistic, law: LawOptions, digits: Digits = 30, as_json: Json = False) -> None:
         value = law.build(statistic).cdf("0.5", digits)
 
-The frame spreads a parameter that is a dataclass, as `LawOptions` is, into an option for each field.
+`exactref.cli.app` turns a parameter that is a dataclass, as `LawOptions` is, into an option for each field.
 It also gives every subcommand `--route` and the `--max-*` options, and runs it under them.
 Numbers stay text until the library reads them, so that 0.1 and 1/3 are exact.
 """
@@ -12,7 +12,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any, NamedTuple
 
 from exactref.certified.budget import MAX_DIGITS, Limits, limits
@@ -25,14 +25,13 @@ from exactref.reference.cases.laws import build_law, list_columns
 
 _MANOVA = "Law of the roots"
 _UNIVARIATE = "Law of ncf and ncbeta"
+_FORMS = "Law of qform, and of the tests of covariance matrices"
 _DESIGN = "Law of a planned study, in place of --p, the df and --omega"
 _RUN = "Route, and limits on each value"
 _DEFAULT = Limits()
-
-_FORMS = "Law of qform, and of the tests of covariance matrices"
 _FILE_NAME = re.compile(r"\.[A-Za-z]{3,4}$")
 
-LIMIT_NOTE = (
+_LIMIT_NOTE = (
     "with --large-sample, a size or a power is the large-sample limit: its digits are proved for that "
     "limit, and not for groups of these sizes"
 )
@@ -67,25 +66,6 @@ def _typed_list(text: str, name: str, reading: Mapping[str, Any]) -> list[str]:
     for remark in notes:
         warn(remark)
     return list(values)
-
-
-def typed_parameters(statistic: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options of a law that were given, with its lists split or read from their files."""
-    given = {name: value for name, value in options.items() if value not in (None, False, [], ())}
-    if "large_sample" in given:
-        warn(LIMIT_NOTE)
-    reading: dict[str, Any] = {name: given[name] for name in ("encoding", "decimal") if name in given}
-    lists = given.keys() & set(list_columns(statistic))
-    if reading and not given.keys() & {"means", "cov"} and not any(_is_file(given[name]) for name in lists):
-        raise DomainError(f"{flag(min(reading))} says how to read a file, and no file is given")
-    for name in lists:
-        given[name] = _typed_list(given[name], name, reading)
-    return {name: value for name, value in given.items() if name not in reading or "cov" in given}
-
-
-def typed_law(statistic: str, options: Mapping[str, Any]) -> Law:
-    """The law of `statistic` and the options as typed."""
-    return build_law(statistic, typed_parameters(statistic, options), spell=flag)
 
 
 def _limit(name: str, text: str) -> Any:
@@ -165,12 +145,21 @@ class LawOptions:
     decimal: Annotated[Text, option("MARK", "point or comma, where a file is ambiguous.", _DESIGN)] = None
 
     def parameters(self, statistic: str) -> dict[str, Any]:
-        """The options that were given, by the library's names, with the lists split."""
-        return typed_parameters(statistic, asdict(self))
+        """The options that were given, by the library's names, with the lists split or read from files."""
+        given = {name: value for name, value in asdict(self).items() if value not in (None, False, [], ())}
+        if self.large_sample:
+            warn(_LIMIT_NOTE)
+        reading: dict[str, Any] = {name: given[name] for name in ("encoding", "decimal") if name in given}
+        lists = given.keys() & set(list_columns(statistic))
+        if reading and not given.keys() & {"means", "cov"} and not any(_is_file(given[n]) for n in lists):
+            raise DomainError(f"{flag(min(reading))} says how to read a file, and no file is given")
+        for name in lists:
+            given[name] = _typed_list(given[name], name, reading)
+        return {name: value for name, value in given.items() if name not in reading or "cov" in given}
 
-    def build(self, statistic: str, **changes: Any) -> Law:
-        """The law of `statistic`. `changes` replace options, in the form in which they are typed."""
-        return typed_law(statistic, asdict(replace(self, **changes)))
+    def build(self, statistic: str) -> Law:
+        """The law of `statistic`."""
+        return build_law(statistic, self.parameters(statistic), spell=flag)
 
 
 UNPLANNED = ("beta", "weights", "df", "sets")

@@ -12,11 +12,8 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 def help_text(command: Callable[..., Any]) -> str:
     """A docstring with its prose on whole lines, for the terminal to fold, and its examples as they are."""
-    paragraphs = []
-    for text in (inspect.getdoc(command) or "").split("\n\n"):
-        verbatim = text.startswith("\b") or "\n " in text or re.search(r"^\s*(\$ )?exactref ", text, re.M)
-        paragraphs.append(text.removeprefix("\b\n") if verbatim else text.replace("\n", " "))
-    return "\n\n".join(paragraphs)
+    paragraphs = (inspect.getdoc(command) or "").split("\n\n")
+    return "\n\n".join(p[2:] if p.startswith("\b\n") else p.replace("\n", " ") for p in paragraphs)
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:

@@ -1,6 +1,6 @@
 """`exactref hypergeometric`: pFq of one or two matrix arguments."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Annotated
 
 from exactref.algebra.hypergeometric import hypergeometric
@@ -8,35 +8,17 @@ from exactref.certified.errors import DomainError
 from exactref.certified.numbers import integer
 from exactref.cli.common import Digits, Json, split_list
 from exactref.cli.options import Text, option, switch
-from exactref.cli.output import note, print_json, say, working
-from exactref.cli.series_study import Cell, StudyOptions, StudyRequest, as_typed, run_study
-from exactref.reference.truncation.study import TruncationStudy, defining_series, hypergeometric_study
+from exactref.cli.output import note, print_result, working
+from exactref.cli.series_report import StudyOptions
+from exactref.cli.series_study import Cell, StudyRequest, as_typed, run_study
+from exactref.reference.truncation.study import defining_series
 
 
-def _items(text: Cell, option: str) -> list[str]:
-    return split_list(str(text), option) if str(text).strip() else []
-
-
-@dataclass(frozen=True)
-class _FunctionRequest(StudyRequest):
-    """The cells are the lists a, b, x and y."""
-
-    @property
-    def arguments(self) -> tuple[list[str], list[str], list[str], list[str] | None]:
-        a, b, x, y = (_items(self.cells.get(name, ""), f"--{name}") for name in "abxy")
-        return a, b, x, y if "y" in self.cells else None
-
-    @property
-    def title(self) -> str:
-        a, b, _, y = self.arguments
-        matrices = "one matrix" if y is None else "two matrices"
-        return f"{len(a)}F{len(b)} of {matrices}\n{as_typed(self.cells)}"
-
-    def check(self) -> object:
-        return defining_series(*self.arguments)
-
-    def study(self, degree: int | None, digits: int) -> TruncationStudy:
-        return hypergeometric_study(*self.arguments, digits, degree=degree)
+def _lists(cells: Mapping[str, Cell]) -> tuple[list[str], list[str], list[str], list[str] | None]:
+    """The items of --a, --b, --x and --y."""
+    texts = {f"--{name}": str(cells.get(name, "")) for name in "abxy"}
+    a, b, x, y = (split_list(text, name) if text.strip() else [] for name, text in texts.items())
+    return a, b, x, y if "y" in cells else None
 
 
 def command(
@@ -65,17 +47,18 @@ def command(
     """
     cut = None if degree is None else integer(degree, "--degree", 0, 10**18)
     typed = {"a": a, "b": b, "x": x, "y": y}
-    request = _FunctionRequest("hypergeometric", {n: text for n, text in typed.items() if text is not None})
+    cells = {name: text for name, text in typed.items() if text is not None}
+    lists = _lists(cells)
     if series:
+        matrices = "one matrix" if y is None else "two matrices"
+        title = f"{len(lists[0])}F{len(lists[1])} of {matrices}\n{as_typed(cells)}"
+        request = StudyRequest(title, "hypergeometric", cells, lambda point: defining_series(*_lists(point)))
         run_study(request, study, cut, digits, as_json)
         return
     if study != StudyOptions():
         raise DomainError("--accuracy, --relative, --grid, --out and --plot need --series")
     with working("the hypergeometric series"):
-        value = hypergeometric(*request.arguments, digits, degree=cut)
-    if as_json:
-        print_json(value)
-        return
-    say(value)
-    if cut is not None:
+        value = hypergeometric(*lists, digits, degree=cut)
+    print_result(as_json, value, value)
+    if cut is not None and not as_json:
         note(f"note: this is the partial sum to degree {cut}; leave out --degree for the function's value")

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import shown
-from exactref.cli.common import A, B, Df1, Df2, Digits, Json, typed_law
+from exactref.cli.common import A, B, Df1, Df2, Digits, Json, LawOptions
 from exactref.cli.options import argument, option
-from exactref.cli.output import print_json, say, working
+from exactref.cli.output import print_result, working
 from exactref.distributions.planning import noncentrality_interval
 
 
@@ -31,10 +31,7 @@ def command(
     """
     if statistic.strip().lower() not in ("ncf", "ncbeta"):
         raise DomainError(f"statistic must be ncf or ncbeta for an interval; got {shown(statistic)}")
-    law = typed_law(statistic, {"df1": df1, "df2": df2, "a": a, "b": b})
+    law = LawOptions(df1=df1, df2=df2, a=a, b=b).build(statistic)
     with working("the limits"):
         found = noncentrality_interval(law, x, level, digits)
-    if as_json:
-        print_json(found._asdict())
-    else:
-        say(f"nc from {found.low} to {found.high}")
+    print_result(as_json, found._asdict(), f"nc from {found.low} to {found.high}")

@@ -64,8 +64,16 @@ def _json_value(value: object) -> object:
 
 
 def print_json(result: object) -> None:
-    """Print `result` as JSON. Each `Certified` in it is a VALUE, and so is a `Fraction`, to 30 digits."""
+    """Print `result` as JSON. A `Fraction` in it is written as a `Certified` of 30 digits."""
     print(json.dumps(result, indent=2, default=_json_value, allow_nan=False))
+
+
+def print_result(as_json: bool, result: object, text: object) -> None:
+    """Print a short answer: `result` as JSON, or else `text`."""
+    if as_json:
+        print_json(result)
+    else:
+        say(text)
 
 
 def print_table(
@@ -106,19 +114,13 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[..
     if not sys.stderr.isatty():
         yield lambda steps=1: None
         return
+    from rich import progress as bars
     from rich.console import Console
-    from rich.progress import (
-        BarColumn,
-        MofNCompleteColumn,
-        Progress,
-        ProgressColumn,
-        TextColumn,
-        TimeElapsedColumn,
-    )
 
-    columns: list[ProgressColumn] = [TextColumn("{task.description}", markup=False), BarColumn()]
-    columns += [TimeElapsedColumn()] if total is None else [MofNCompleteColumn(), TimeElapsedColumn()]
-    with Progress(
+    count = [] if total is None else [bars.MofNCompleteColumn()]
+    name = bars.TextColumn("{task.description}", markup=False)
+    columns = name, bars.BarColumn(), *count, bars.TimeElapsedColumn()
+    with bars.Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=4
     ) as bar:
         task = bar.add_task(_printable(description), total=total)

@@ -1,6 +1,6 @@
 """`exactref plan`: the sample, or the effect, that reaches a given power."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +11,7 @@ from exactref.certified.value import Certified
 from exactref.cli.common import UNPLANNED, Digits, Json, LawOptions, Without, flag
 from exactref.cli.files import Plot, study_files
 from exactref.cli.options import argument, option
-from exactref.cli.output import print_json, say, working
+from exactref.cli.output import print_result, working
 from exactref.cli.plan_plot import draw_powers
 from exactref.distributions.groups.law import GroupsLaw
 from exactref.distributions.law import Law
@@ -31,18 +31,18 @@ class Unknown(StrEnum):
     MULTIPLE = "multiple"
 
 
-def _true_size(law: Law, alpha: str, digits: int) -> dict[str, Certified]:
-    """Beside a power, the true size where it need not be alpha: a liberal test's power flatters it."""
+def _true_size(law: Law, alpha: str, digits: int) -> tuple[dict[str, Certified], str]:
+    """The true size where it need not be alpha, for JSON and as a further line.
+
+    It goes beside a power, since a liberal test's power flatters it.
+    """
     if not isinstance(law, GroupsLaw):
-        return {}
+        return {}, ""
     with working("the true size"):
-        return {"size": law.size(alpha, digits)}
-
-
-def _size_line(law: LawOptions, found: Mapping[str, Certified]) -> str:
+        size = law.size(alpha, digits)
     if law.large_sample:
-        return f"the size is {found['size']}; both are large-sample limits"
-    return f"the true size is {found['size']}"
+        return {"size": size}, f"\nthe size is {size}; both are large-sample limits"
+    return {"size": size}, f"\nthe true size is {size}"
 
 
 def _sizes(
@@ -54,14 +54,10 @@ def _sizes(
     with study_files(None, plot) as files:
         with working("the smallest sizes"):
             plan = allocation.plan(kind, alpha, power, digits, **others)
-        size = _true_size(plan.law, alpha, digits)
-        if as_json:
-            print_json({"sizes": plan.sizes, "power": plan.power} | size)
-        else:
-            sizes = ", ".join(map(str, plan.sizes))
-            say(f"sizes {sizes} (a sample of {sum(plan.sizes)}) give power {plan.power}")
-            if size:
-                say(_size_line(law, size))
+        size, line = _true_size(plan.law, alpha, digits)
+        sizes = ", ".join(map(str, plan.sizes))
+        text = f"sizes {sizes} (a sample of {sum(plan.sizes)}) give power {plan.power}"
+        print_result(as_json, {"sizes": plan.sizes, "power": plan.power} | size, text + line)
         if files.figure:
             draw_powers(files.figure, allocation, statistic, others, plan, alpha, power)
 
@@ -70,11 +66,8 @@ def _multiple(statistic: str, law: LawOptions, alpha: str, power: str, digits: i
     given = law.build(statistic)
     with working("the multiple of omega"):
         multiple = required_multiple(given, alpha, power, digits)
-    size = _true_size(given, alpha, digits)
-    if as_json:
-        print_json(multiple.to_json() | size)
-    else:
-        say(f"{multiple}\n{_size_line(law, size)}" if size else multiple)
+    size, line = _true_size(given, alpha, digits)
+    print_result(as_json, multiple.to_json() | size, f"{multiple}{line}")
 
 
 def _df_e(
@@ -83,15 +76,13 @@ def _df_e(
     if law.means is not None or law.cov:
         raise DomainError("with --means, use `plan n`, which keeps the group sizes whole")
     free = law.rho2 is not None and law.df_e is None and law.s is None
-    given = law.build(statistic, df_e=law.p) if free else law.build(statistic)
+    given = (replace(law, df_e=law.p) if free else law).build(statistic)
     with working("the smallest df_e"):
         plan = required_df_e(given, alpha, power, digits, other_df=other_df)
     size = plan.df_e + as_criterion(plan.law).df_h + other_df
-    if as_json:
-        whole = int(size) if size % 1 == 0 else float(size)
-        print_json({"df_e": plan.df_e, "sample_size": whole, "power": plan.power})
-    else:
-        say(f"df_e = {plan.df_e} (a sample of {size}) gives power {plan.power}")
+    whole = int(size) if size % 1 == 0 else float(size)
+    text = f"df_e = {plan.df_e} (a sample of {size}) gives power {plan.power}"
+    print_result(as_json, {"df_e": plan.df_e, "sample_size": whole, "power": plan.power}, text)
 
 
 def command(

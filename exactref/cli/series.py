@@ -1,34 +1,14 @@
 """`exactref series`: how a series converges, at one case or over a grid."""
 
-from dataclasses import asdict, dataclass
-from typing import Annotated, cast
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Annotated, Any
 
-from exactref.cli.common import Digits, Json, LawOptions, Statistic, typed_law
+from exactref.cli.common import Digits, Json, LawOptions, Statistic
 from exactref.cli.options import Text, argument, option, switch
-from exactref.cli.series_study import StudyOptions, StudyRequest, as_typed, run_study
-from exactref.distributions.law import Law
-from exactref.reference.truncation.study import TruncationStudy, truncation_study
-
-
-@dataclass(frozen=True)
-class _LawRequest(StudyRequest):
-    """The cells are x, lambda and the law's options."""
-
-    statistic: str
-    complement: bool
-
-    @property
-    def title(self) -> str:
-        x, summed = self.cells["x"], ", as 1 minus the opposite tail" * self.complement
-        options = as_typed({name: cell for name, cell in self.cells.items() if name != "x"})
-        return f"{self.quantity} of {self.statistic} at {x}{summed}\n{options}"
-
-    def check(self) -> Law:
-        return typed_law(self.statistic, {n: v for n, v in self.cells.items() if n not in ("x", "lambda")})
-
-    def study(self, degree: int | None, digits: int) -> TruncationStudy:
-        law, x, lam = self.check(), str(self.cells["x"]), cast("str | None", self.cells.get("lambda"))
-        return truncation_study(law, self.quantity, x, degree, digits, lam=lam, complement=self.complement)
+from exactref.cli.series_report import StudyOptions
+from exactref.cli.series_study import StudyRequest, as_typed, run_study
+from exactref.reference.truncation.series import LawSeries
 
 
 def command(
@@ -57,6 +37,14 @@ def command(
     exactref series power wilks 0.05 --p 2 --df-h 3 --df-e 13 --omega 0,t --grid 1:8:1 --digits 6
     exactref series power ncf 0.05 --df1 3 --df2 v --nc u --grid u=1:5:1 --grid v=10,20 --digits 6
     """
-    typed = {"x": x, **asdict(law), "lambda": lam}
-    cells = {name: cell for name, cell in typed.items() if cell not in (None, False, [], ())}
-    run_study(_LawRequest(quantity.lower(), cells, statistic, complement), study, degree, digits, as_json)
+    quantity = quantity.lower()
+
+    def series(cells: Mapping[str, Any]) -> LawSeries:
+        law = LawOptions(**{name: cell for name, cell in cells.items() if name not in ("x", "lambda")})
+        return LawSeries(law.build(statistic), quantity, cells["x"], cells.get("lambda"), complement)
+
+    typed = asdict(law) | {"lambda": lam}
+    given = {name: cell for name, cell in typed.items() if cell not in (None, False, [], ())}
+    summed = ", as 1 minus the opposite tail" * complement
+    title = f"{quantity} of {statistic} at {x}{summed}\n{as_typed(given)}"
+    run_study(StudyRequest(title, quantity, {"x": x} | given, series), study, degree, digits, as_json)

@@ -4,47 +4,49 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, groupby
 from typing import Annotated, Any
 
 from exactref.certified.numbers import positive, rational, to_fraction
-from exactref.certified.value import Certified, nearest_double
-from exactref.cli.files import Files
+from exactref.certified.value import Certified
+from exactref.cli.files import Files, Out, Plot
 from exactref.cli.options import option, switch
 from exactref.cli.output import note, print_table, say
 from exactref.reference.truncation.heat_map import draw_heat_map
 from exactref.reference.truncation.plots import draw_cuts, draw_study
-from exactref.reference.truncation.study import CutVerdict, DegreeNeeded, StudyRow, TruncationStudy, judge_cut
+from exactref.reference.truncation.study import CutVerdict, DegreeNeeded, StudyRow, TruncationStudy
 
-DEFAULT_ACCURACY = "1e-6"
+_GRID = "Judge the cut as NAME, t by default, runs over START:STOP:STEP or a list. Once for each name."
 _ENOUGH = {True: "yes", False: "no", None: "unknown"}
-
-AccuracyOption = Annotated[str, option("E", "Find the degree needed for an error of at most E.")]
-Relative = Annotated[bool, switch("--relative", "Take --accuracy as a multiple of the value.")]
 
 
 @dataclass(frozen=True)
-class Accuracy:
-    """The error allowed, as typed."""
+class StudyOptions:
+    """What to find out about a series, and where to write it."""
 
-    text: str = DEFAULT_ACCURACY
-    relative: bool = False
+    accuracy: Annotated[str, option("E", "Find the degree needed for an error of at most E.")] = "1e-6"
+    relative: Annotated[bool, switch("--relative", "Take --accuracy as a multiple of the value.")] = False
+    grid: Annotated[list[str] | None, option("[NAME=]GRID", _GRID)] = None
+    out: Out = None
+    plot: Plot = None
 
     def __post_init__(self) -> None:
-        positive(self.text, "--accuracy")
+        positive(self.accuracy, "--accuracy")
 
-    def __str__(self) -> str:
-        return f"{self.text}{' of the value' * self.relative}"
+    @property
+    def allowed(self) -> str:
+        """The error allowed, in words."""
+        return f"{self.accuracy}{' of the value' * self.relative}"
 
     def to_json(self) -> dict[str, Any]:
-        """The keys that say what was asked."""
-        return {"accuracy": self.text, "relative": self.relative}
+        """The keys that say what accuracy was asked for."""
+        return {"accuracy": self.accuracy, "relative": self.relative}
 
 
 def _cell(value: object) -> object:
-    """A cell for programs: a number is a bare decimal, or empty if it could not be rounded."""
+    """A cell of a CSV file: a number is a bare decimal, or empty if it could not be rounded."""
     if isinstance(value, Certified):
         return value.to_json()["value"]
     return str(value).lower() if isinstance(value, bool) else value
@@ -86,17 +88,17 @@ class SeriesReport:
     title: str
     quantity: str
     study: TruncationStudy
-    accuracy: Accuracy
+    options: StudyOptions
 
     @cached_property
     def needed(self) -> DegreeNeeded:
         """The degree that the accuracy needs."""
-        return self.study.degree_needed(self.accuracy.text, relative=self.accuracy.relative)
+        return self.study.degree_needed(self.options.accuracy, relative=self.options.relative)
 
     def write(self, files: Files) -> None:
         """Finish the computing, and fill the files that were asked for."""
         _note_if_wide([self.study.value, *(row.error for row in self.study.rows)])
-        tolerance = self.study.tolerance(self.accuracy.text, relative=self.accuracy.relative)
+        tolerance = self.study.tolerance(self.options.accuracy, relative=self.options.relative)
         needed = self.needed
         if files.csv:
             accelerated = any(row.accelerated is not None for row in self.study.rows)
@@ -104,7 +106,7 @@ class SeriesReport:
             lines = ((*map(_cell, row), *_ends(row.accelerated)[: len(more)]) for row in self.study.rows)
             files.csv.writerows([(*StudyRow._fields, *more), *lines])
         if files.figure:
-            draw_study(files.figure, self.study, self.title, f"accuracy {self.accuracy}", tolerance, needed)
+            draw_study(files.figure, self.study, self.title, self.options.allowed, tolerance, needed)
 
     def to_json(self) -> dict[str, Any]:
         """The report for `print_json`."""
@@ -112,7 +114,7 @@ class SeriesReport:
             "quantity": self.quantity,
             "value": self.study.value,
             "rows": [row._asdict() | {"accelerated": row.accelerated} for row in self.study.rows],
-            "degree_needed": self.accuracy.to_json() | self.needed._asdict(),
+            "degree_needed": self.options.to_json() | self.needed._asdict(),
         }
 
     def print(self) -> None:
@@ -121,71 +123,62 @@ class SeriesReport:
         _print_filled((*StudyRow._fields, "accelerated"), lines, self.title, "k")
         say(f"value: {self.study.value}")
         by_bound, by_error = ("unknown" if k is None else k for k in self.needed)
-        say(f"degree needed for {self.accuracy}: {by_bound} by the bound, {by_error} by the true error")
+        say(
+            f"degree needed for {self.options.allowed}: {by_bound} by the bound, {by_error} by the true error"
+        )
 
 
 @dataclass
 class GridReport:
-    """One cut at each point of a grid. `varied` says where each name stands."""
+    """The series cut at one `degree`, at each point of a grid. `varied` says where each name is used."""
 
     title: str
     varied: Mapping[str, str]
     quantity: str
     degree: int
-    accuracy: Accuracy
-    _rows: list[tuple[tuple[str, ...], CutVerdict]] = field(default_factory=list)
+    options: StudyOptions
+    rows: Sequence[tuple[tuple[str, ...], CutVerdict]]
 
     @property
     def _header(self) -> tuple[str, ...]:
         return *self.varied, *CutVerdict._fields
 
-    def add(self, point: Mapping[str, str], study: TruncationStudy) -> None:
-        """Judge the cut at one more point."""
-        self._rows.append(
-            (tuple(point.values()), judge_cut(study, self.accuracy.text, self.accuracy.relative))
-        )
-
     def write(self, files: Files) -> None:
         """Fill the files that were asked for."""
-        _note_if_wide([value for _, cut in self._rows for value in (cut.value, cut.error)])
+        _note_if_wide([value for _, cut in self.rows for value in (cut.value, cut.error)])
         if files.csv:
-            files.csv.writerows([self._header, *((*point, *map(_cell, cut)) for point, cut in self._rows)])
+            files.csv.writerows([self._header, *((*point, *map(_cell, cut)) for point, cut in self.rows)])
         labels = [f"{name}, in {places}" for name, places in self.varied.items()]
         if files.figure and len(labels) == 2:
-            draw_heat_map(files.figure, dict(self._rows), self.degree, self.title, str(self.accuracy), labels)
+            draw_heat_map(
+                files.figure, dict(self.rows), self.degree, self.title, self.options.allowed, labels
+            )
         elif files.figure:
-            allowed = to_fraction(positive(self.accuracy.text, "--accuracy"))
-            points = [
-                (
-                    nearest_double(to_fraction(rational(t, "t"))),
-                    cut,
-                    allowed * (abs(cut.value.lower) if self.accuracy.relative else 1),
-                )
-                for (t,), cut in self._rows
-            ]
-            draw_cuts(files.figure, points, self.degree, self.title, f"accuracy {self.accuracy}", labels[0])
+            error, relative = to_fraction(rational(self.options.accuracy, "accuracy")), self.options.relative
+            points = [(t, cut, error * (abs(cut.value.lower) if relative else 1)) for (t,), cut in self.rows]
+            draw_cuts(files.figure, points, self.degree, self.title, self.options.allowed, labels[0])
 
     def to_json(self) -> dict[str, Any]:
         """The report for `print_json`."""
-        grid = [dict(zip(self._header, (*point, *cut), strict=True)) for point, cut in self._rows]
-        return {"quantity": self.quantity, "degree": self.degree, **self.accuracy.to_json(), "grid": grid}
+        grid = [dict(zip(self._header, (*point, *cut), strict=True)) for point, cut in self.rows]
+        return {"quantity": self.quantity, "degree": self.degree, **self.options.to_json(), "grid": grid}
 
     def _where(self, enough: bool | None) -> str:
         """The points with this verdict: the stretches of one name, or else their count. Empty if none."""
-        (name, *others), count = self.varied, sum(cut.enough is enough for _, cut in self._rows)
+        (name, *others), count = self.varied, sum(cut.enough is enough for _, cut in self.rows)
         if others or not count:
-            return f"{count} of the {len(self._rows)} points" * bool(count)
-        groups = groupby(self._rows, lambda row: row[1].enough)
+            return f"{count} of the {len(self.rows)} points" * bool(count)
+        groups = groupby(self.rows, lambda row: row[1].enough)
         runs = ([t for (t,), _ in run] for key, run in groups if key is enough)
         return f"{name} = " + ", ".join(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
 
     def print(self) -> None:
         """Print the table, and where on the grid the cut fails."""
-        lines = [(*point, *cut[:-1], _ENOUGH[cut.enough]) for point, cut in self._rows]
+        lines = [(*point, *cut[:-1], _ENOUGH[cut.enough]) for point, cut in self.rows]
         _print_filled(self._header, lines, self.title, *self.varied, "by_bound", "by_error")
-        if all(cut.enough for _, cut in self._rows):
+        if all(cut.enough for _, cut in self.rows):
             names = " and ".join(self.varied)
-            say(f"The cut at k = {self.degree} is within {self.accuracy} at every {names}.")
+            say(f"The cut at k = {self.degree} is within {self.options.allowed} at every {names}.")
         for enough, verdict in ((False, "is not"), (None, "may not be")):
             if where := self._where(enough):
-                say(f"The cut at k = {self.degree} {verdict} within {self.accuracy} at {where}.")
+                say(f"The cut at k = {self.degree} {verdict} within {self.options.allowed} at {where}.")

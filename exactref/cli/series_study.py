@@ -1,45 +1,25 @@
 """What `series` and `hypergeometric --series` share: a request as typed, run at one case or over a grid."""
 
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Annotated, Self, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.certified.numbers import shown
 from exactref.cli.common import flag
-from exactref.cli.files import Out, Plot, study_files
-from exactref.cli.options import option
+from exactref.cli.files import study_files
 from exactref.cli.output import note, print_json, progress, working
-from exactref.cli.series_report import (
-    DEFAULT_ACCURACY,
-    Accuracy,
-    AccuracyOption,
-    GridReport,
-    Relative,
-    SeriesReport,
-)
+from exactref.cli.series_report import GridReport, SeriesReport, StudyOptions
+from exactref.reference.papers import PAPERS_DEGREE
 from exactref.reference.truncation.grid import UNNAMED, combinations, grid_axes, names_in, substituted
-from exactref.reference.truncation.study import CutVerdict, TruncationStudy
+from exactref.reference.truncation.series import StudiedSeries
+from exactref.reference.truncation.study import CutVerdict, judge_cut, study_of
 
 Cell: TypeAlias = str | bool | Sequence[str]
 """An option as typed: its text, True for a switch, or a text for each time that it was given."""
 
-_GRID = "Judge the cut as NAME, t by default, runs over START:STOP:STEP or a list. Once for each name."
 _NOT_NUMBERS = ("encoding", "decimal")
 _TAKEN_WORDS = (*CutVerdict._fields, "differences")
-
-
-@dataclass(frozen=True)
-class StudyOptions:
-    """What to find out about a series, and where to write it."""
-
-    accuracy: AccuracyOption = DEFAULT_ACCURACY
-    relative: Relative = False
-    grid: Annotated[list[str] | None, option("[NAME=]GRID", _GRID)] = None
-    out: Out = None
-    plot: Plot = None
 
 
 def _texts(cell: Cell) -> Sequence[str]:
@@ -54,38 +34,29 @@ def as_typed(cells: Mapping[str, Cell]) -> str:
     )
 
 
-@dataclass(frozen=True)
-class StudyRequest(ABC):
-    """A series as typed. A grid's name may stand for any number in `cells`."""
+class StudyRequest(NamedTuple):
+    """A series as typed. A grid's name may stand for any number in `cells`.
 
+    `series` takes cells that hold only numbers. It refuses bad ones, and computes no term.
+    """
+
+    title: str
     quantity: str
-    cells: dict[str, Cell]
-
-    @property
-    @abstractmethod
-    def title(self) -> str:
-        """The heading of the table and of the plot."""
-
-    @abstractmethod
-    def check(self) -> object:
-        """Refuse bad arguments, with little work."""
-
-    @abstractmethod
-    def study(self, degree: int | None, digits: int) -> TruncationStudy:
-        """The study of a request that holds only numbers."""
+    cells: Mapping[str, Cell]
+    series: Callable[[Mapping[str, Cell]], StudiedSeries]
 
     def places(self, name: str) -> list[tuple[str, str]]:
         """Each option and text in which `name` stands for a number."""
         cells = ((key, cell) for key, cell in self.cells.items() if key not in _NOT_NUMBERS)
         return [(key, text) for key, cell in cells for text in _texts(cell) if name in names_in(text)]
 
-    def at(self, point: Mapping[str, str]) -> Self:
-        """The request at one point of a grid."""
+    def at(self, point: Mapping[str, str]) -> StudiedSeries:
+        """The series at one point of a grid."""
         cells = dict(self.cells)
         for key in {key for name in point for key, _ in self.places(name)}:
             texts = [substituted(text, point) for text in _texts(cells[key])]
             cells[key] = texts[0] if isinstance(cells[key], str) else texts
-        return replace(self, cells=cells)
+        return self.series(cells)
 
 
 def _axes(request: StudyRequest, grids: Sequence[str]) -> dict[str, list[str]]:
@@ -111,42 +82,41 @@ def _axes(request: StudyRequest, grids: Sequence[str]) -> dict[str, list[str]]:
     return axes
 
 
-def _judge_grid(request: StudyRequest, report: GridReport, axes: dict[str, list[str]], digits: int) -> None:
-    points = combinations(axes)
+def _judge_grid(
+    request: StudyRequest, axes: dict[str, list[str]], options: StudyOptions, degree: int, digits: int
+) -> GridReport:
+    points, rows = combinations(axes), []
     try:
-        for point in points:
-            request.at(point).check()
+        for point in points:  # A bad point is refused before any work.
+            request.at(point)
         with progress("grid", len(points)) as advance:
             for point in points:
-                report.add(point, request.at(point).study(report.degree, digits))
+                study = study_of(request.at(point), degree, digits)
+                rows.append((tuple(point.values()), judge_cut(study, options.accuracy, options.relative)))
                 advance()
     except (DomainError, BudgetError) as error:
         error.args = (f"at {', '.join(f'{name} = {text}' for name, text in point.items())}: {error}",)
         raise
+    varied = {name: " and ".join(map(" = ".join, request.places(name))) for name in axes}
+    return GridReport(request.title, varied, request.quantity, degree, options, rows)
 
 
 def run_study(
     request: StudyRequest, options: StudyOptions, degree: int | None, digits: int, as_json: bool
 ) -> None:
     """Compute the study, write its files and print it."""
-    accuracy, axes = Accuracy(options.accuracy, options.relative), _axes(request, options.grid or ())
+    axes = _axes(request, options.grid or ())
     if options.plot and len(axes) > 2:
         raise DomainError(f"--plot draws a grid of one or two names; got {', '.join(axes)}")
     report: SeriesReport | GridReport
     with study_files(options.out, options.plot) as files:
         if axes:
-            from exactref.reference.papers.tables import PAPERS_DEGREE  # Slow to load.
-
-            varied = {name: " and ".join(map(" = ".join, request.places(name))) for name in axes}
-            cut = PAPERS_DEGREE if degree is None else degree
-            report = GridReport(request.title, varied, request.quantity, cut, accuracy)
-            _judge_grid(request, report, axes, digits)
+            report = _judge_grid(request, axes, options, PAPERS_DEGREE if degree is None else degree, digits)
             report.write(files)
         else:
             with working("the series"):
-                report = SeriesReport(
-                    request.title, request.quantity, request.study(degree, digits), accuracy
-                )
+                study = study_of(request.at({}), degree, digits)
+                report = SeriesReport(request.title, request.quantity, study, options)
                 report.write(files)
     if as_json:
         print_json(report.to_json())

@@ -19,11 +19,12 @@ from exactref.mixture.papers.routes import PapersMixture
 from exactref.mixture.summand import component_values
 from exactref.reference.cases.laws import build_law
 from exactref.reference.location import reference_directory
+from exactref.reference.papers import PAPERS_DEGREE
 from exactref.reference.papers.robustness import robustness_ratio, without_violation
+from exactref.reference.papers.srivastava import recompute
 
 PaperRow: TypeAlias = Mapping[str, str]
 
-PAPERS_DEGREE = 6
 PAPERS = {
     "srivastava": "Srivastava (1959)",
     "pillai-dotson": "Pillai and Dotson (1967)",
@@ -50,12 +51,6 @@ def _power(row: PaperRow, digits: int) -> Certified:
 
 def _ratio(row: PaperRow, digits: int) -> Certified:
     return robustness_ratio(law_of(row), row["alpha"], digits)
-
-
-def _edgeworth(row: PaperRow, digits: int) -> Certified:
-    from exactref.reference.papers.srivastava import recompute
-
-    return recompute(row, digits)
 
 
 def _cut_power(row: PaperRow, digits: int, law: Law | None = None) -> Certified:
@@ -110,7 +105,7 @@ class PaperFile(NamedTuple):
             yield from csv.DictReader(stream)
 
 
-SRIVASTAVA = PaperFile("srivastava", "srivastava_1959", _edgeworth)
+SRIVASTAVA = PaperFile("srivastava", "srivastava_1959", recompute)
 DOTSON_POINTS = PaperFile("pillai-dotson", "pillai_dotson_1967_points", _point)
 DOTSON_POWERS = PaperFile("pillai-dotson", "pillai_dotson_1967_power", _power, _cut_power)
 SUDJANA = PaperFile("pillai-sudjana", "pillai_sudjana_1975_power", _power, _cut_power)

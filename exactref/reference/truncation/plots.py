@@ -12,7 +12,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from exactref.certified.value import Certified
+from exactref.certified.numbers import rational, to_fraction
+from exactref.certified.value import Certified, nearest_double
 from exactref.reference.figures import BLUE, GREEN, GREY, ORANGE
 from exactref.reference.truncation.study import CutVerdict, DegreeNeeded, TruncationStudy
 
@@ -64,7 +65,7 @@ def draw_study(
     if len(rows) > 2 and not math.isnan(widths[-1]):
         axes.plot(degrees, widths, color="black", drawstyle="steps-post", label="accelerated bound")
     if needed.by_error is not None and needed.by_error <= degrees[-1]:
-        label = f"{accuracy}: reached at k = {needed.by_error}, proved at k = {needed.by_bound}"
+        label = f"accuracy {accuracy}: reached at k = {needed.by_error}, proved at k = {needed.by_bound}"
         axes.axhline(_log10(allowed), color=GREY, linestyle="--", linewidth=1, label=label)
     if all(row.error_bound.upper == 0 for row in rows):
         axes.text(0.5, 0.7, "The first term is the whole value.", ha="center", transform=axes.transAxes)
@@ -76,7 +77,7 @@ def draw_study(
 
 def draw_cuts(
     figure: Figure,
-    points: Sequence[tuple[float, CutVerdict, Fraction]],
+    points: Sequence[tuple[str, CutVerdict, Fraction]],
     degree: int,
     title: str,
     accuracy: str,
@@ -84,13 +85,14 @@ def draw_cuts(
 ) -> None:
     """One cut against the parameter t: its error and bound, and below them the degree needed.
 
-    Each of `points` is t, the cut there, and the error allowed there.
+    Each of `points` is t as typed, the cut there, and the error allowed there.
     """
     figure.set_size_inches(7.2, 5.6)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    t, cuts, allowed = zip(*sorted(points, key=lambda point: point[0]), strict=True)
+    placed = [(nearest_double(to_fraction(rational(t, "t"))), cut, most) for t, cut, most in points]
+    t, cuts, allowed = zip(*sorted(placed, key=lambda point: point[0]), strict=True)
     _draw_errors(top, t, (cut.error_bound for cut in cuts), (cut.error for cut in cuts))
-    top.plot(t, [*map(_log10, allowed)], "--", color=GREY, linewidth=1, label=accuracy)
+    top.plot(t, [*map(_log10, allowed)], "--", color=GREY, linewidth=1, label=f"accuracy {accuracy}")
     edges = [t[0], *((a + b) / 2 for a, b in pairwise(t)), t[-1]]
     for n, i in enumerate(i for i, cut in enumerate(cuts) if cut.enough is False):
         for axes in (top, bottom):

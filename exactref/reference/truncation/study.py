@@ -90,7 +90,8 @@ def judge_cut(study: TruncationStudy, accuracy: Number, relative: bool) -> CutVe
     return CutVerdict(study.value, row.partial_sum, row.mass, row.error_bound, row.error, *needed, enough)
 
 
-def _study(series: StudiedSeries, degree: int | None, digits: int) -> TruncationStudy:
+def study_of(series: StudiedSeries, degree: int | None, digits: int) -> TruncationStudy:
+    """The rows of a series up to `degree`, each with its true error."""
     rows = series.rows(degree, digits)
     errors = TrueErrors(series, rows)
 
@@ -129,7 +130,7 @@ def truncation_study(
             raise DomainError(f"law must be one of exactref's laws, or an EdgeworthAnova; got {shown(law)}")
         if lam is not None or complement:
             raise DomainError("lam and complement do not apply to an EdgeworthAnova")
-    return _study(LawSeries(law, quantity, x, lam, complement), degree, checked_digits(digits))
+    return study_of(LawSeries(law, quantity, x, lam, complement), degree, checked_digits(digits))
 
 
 def defining_series(a: NumberList, b: NumberList, x: NumberList, y: NumberList | None) -> DefiningSeries:
@@ -154,4 +155,4 @@ def hypergeometric_study(
 
     With no `degree`, the rows go on until the bound is below 10^-digits of the value, or to the last term.
     """
-    return _study(defining_series(a, b, x, y), degree, checked_digits(digits))
+    return study_of(defining_series(a, b, x, y), degree, checked_digits(digits))
