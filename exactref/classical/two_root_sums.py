@@ -65,16 +65,16 @@ def _by_parts(rising: int, falling: int) -> Iterator[tuple[int, fmpq]]:
         value *= fmpq(i - falling, rising + 2 + i)
 
 
-def _hotelling(r: int, m: int, n: int, s: int, u: fmpq) -> fmpq:
+def _hotelling(r: int, m: int, n: int, u: fmpq) -> fmpq:
     scales = [
-        fmpq(math.comb(r, i) * 2 ** (r - i), (n + i + 2) * math.comb(m + n + r + s + 2, n + i + 2))
+        fmpq(math.comb(r, i) * 2 ** (r - i), (n + i + 2) * math.comb(m + n + r + 2, n + i + 2))
         for i in range(r + 1)
     ]
     whole = _betas((c, i + 1, n + 1) for i, c in enumerate(scales))
     outside = _betas(
         (c * 2 ** (i + 1) * math.comb(n + i + k + 1, k), i + 2 * k + 1, 2 * n + i + 3)
         for i, c in enumerate(scales)
-        for k in range(m + r + s - i + 1)
+        for k in range(m + r - i + 1)
     )
     return whole(u / (1 + u)) - outside(u / (2 + u))
 
@@ -112,10 +112,8 @@ def _smallest(r: int, m: int, n: int, x: fmpq) -> fmpq:
     return _betas(term(i, t) for i in range(r + 1) for t in range(m + r - i + 1))(x)
 
 
-def _integral(name: str, r: int, s: int, m: int, n: int, x: fmpq) -> arb | fmpq:
-    if name == "H":
-        return _hotelling(r, m, n, s, x)
-    return {"K": _pillai, "G": _wilks, "P": _largest, "Q": _smallest}[name](r, m + s, n, x)
+_INTEGRALS = {"H": _hotelling, "K": _pillai, "G": _wilks, "P": _largest, "Q": _smallest}
+"""Each takes r, m + s, n and x, since s only raises the power of l1 l2."""
 
 
 def _seconds(name: str, r: int, m: int, n: int, x: fmpq) -> float:
@@ -125,25 +123,22 @@ def _seconds(name: str, r: int, m: int, n: int, x: fmpq) -> float:
     return terms * (2e-5 + 2e-9 * size**2) + 3e-10 * size**2 * math.pow(x.height_bits(), 1.5)
 
 
-def _checked_point(name: str, x: Number) -> fmpq:
-    point, top = rational(x, "x"), _TOPS[name]
-    if point < 0 or (top is not None and point > top):
-        allowed = "0 or more" if top is None else f"from 0 to {top}"
-        raise DomainError(f"x must be {allowed} for {name}; got {shown(x)}")
-    return point
-
-
 def two_root_integral(name: str, r: int, s: int, m: int, n: int, x: Number, digits: int = 30) -> Certified:
     """The papers' H_rs(x), K_rs(x), G_rs(x), P_rs(x) or Q_rs(x), as `name` says, for whole m and n.
 
     It is exact, except for G where sqrt(x) is irrational. Pillai and Sudjana write F for K.
     """
-    point = _checked_point(choice(name, "name", tuple(_TOPS)), x)
+    top, point = _TOPS[choice(name, "name", tuple(_TOPS))], rational(x, "x")
+    if point < 0 or (top is not None and point > top):
+        allowed = "0 or more" if top is None else f"from 0 to {top}"
+        raise DomainError(f"x must be {allowed} for {name}; got {shown(x)}")
     r, s, m, n = (
         integer(value, each, 0, MAX_EXPONENT) for each, value in zip("rsmn", (r, s, m, n), strict=True)
     )
     afford("this finite sum", seconds=_seconds(name, r, m + s, n, point))
-    return certify(lambda _: Enclosure(_integral(name, r, s, m, n, point), "finite sum"), digits, NONNEGATIVE)
+    return certify(
+        lambda _: Enclosure(_INTEGRALS[name](r, m + s, n, point), "finite sum"), digits, NONNEGATIVE
+    )
 
 
 @dataclass(frozen=True)
@@ -161,7 +156,7 @@ class _Probability(Summand):
 
     def layers(self, degree: int, parts: int) -> Layers:
         shape, m, n = self.shape, int(self.shape.m.p), int(self.shape.n.p)
-        integral = cache(lambda r, s: _integral(self.name, r, s, m, n, self.x))
+        integral = cache(lambda r, s: _INTEGRALS[self.name](r, m + s, n, self.x))
         with extra_bits(2 * degree):
             scales = box_products(
                 lambda c: (shape.nu + c) / (shape.a + c), parts, (-shape.log_volume()).exp()

@@ -43,14 +43,6 @@ def _explain(error: Exception) -> tuple[int, str]:
     )
 
 
-def _run(words: list[str]) -> int:
-    # Loaded here, where Ctrl-C is caught.
-    from exactref.cli.app import run
-
-    with warnings_as_notes():
-        return run(words)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on `arguments`, by default the process's own, and return its exit status."""
     if arguments is None:
@@ -59,7 +51,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        from exactref.cli.app import run  # Loaded here, where Ctrl-C is caught.
+
+        with warnings_as_notes():
+            status = run(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -4,8 +4,9 @@ import io
 import json
 import shlex
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import asdict
 from enum import StrEnum
 from functools import partial
@@ -48,26 +49,23 @@ class _Tally:
     """Counts the outcomes that pass through it, and keeps the first few failures and notes."""
 
     def __init__(self) -> None:
-        self.rows = self.failed = self.noted = 0
+        self.count: Counter[str] = Counter()
         self.first: list[Outcome] = []
 
     def watch(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
         for outcome in outcomes:
-            self.rows += 1
-            self.failed += outcome.error is not None
-            self.noted += bool(outcome.notes)
-            if 0 < (self.failed if outcome.error else self.noted * bool(outcome.notes)) <= _REMARKS_SHOWN:
-                self.first.append(outcome)
+            if kind := "failed" if outcome.error is not None else "noted" if outcome.notes else None:
+                self.count[kind] += 1
+                if self.count[kind] <= _REMARKS_SHOWN:
+                    self.first.append(outcome)
             yield outcome
 
     def report(self, cases: CaseFile) -> None:
-        for outcome in self.first:
-            place = cases.table.where(outcome.row.line)
-            note(
-                f"{place}: {outcome.error}" if outcome.error else f"note: {place}: {'; '.join(outcome.notes)}"
-            )
-        if self.noted > _REMARKS_SHOWN:
-            note(f"note: {self.noted - _REMARKS_SHOWN:,} more rows have notes; --json shows them")
+        for row, _, error, notes in self.first:
+            place = cases.table.where(row.line)
+            note(f"{place}: {error}" if error else f"note: {place}: {'; '.join(notes)}")
+        if (more := self.count["noted"] - _REMARKS_SHOWN) > 0:
+            note(f"note: {more:,} more rows have notes; --json shows them")
         for text in cases.closing_notes():
             note(f"note: {text}")
 
@@ -171,11 +169,11 @@ def command(
     total, tally = cases.count(), _Tally()
     try:
         with open_batch(cases, digits, out, doubles=bool(export) or inputs is Inputs.DOUBLE) as batch:
-            with ExitStack() as stack:
-                # Rows printed to a terminal show the progress themselves, and would break up a bar.
-                shown = out or export or not sys.stdout.isatty()
-                advance = stack.enter_context(progress("cases", total)) if shown else lambda: None
-                outcomes = tally.watch(stack.enter_context(closing(batch.outcomes(jobs, scheduler, advance))))
+            # Rows printed to a terminal show the progress themselves, and would break up a bar.
+            shown = out or export or not sys.stdout.isatty()
+            bar = progress("cases", total) if shown else nullcontext(lambda: None)
+            with bar as advance, closing(batch.outcomes(jobs, scheduler, advance)) as running:
+                outcomes = tally.watch(running)
                 if out is None and not export:
                     _print_rows(cases, batch.columns, outcomes, as_json)
                 else:
@@ -196,8 +194,8 @@ def command(
             note(f"the finished rows are kept in {kept}; run the same command to go on")
         raise
     tally.report(cases)
-    if tally.failed or out:
+    if (failed := tally.count["failed"]) or out:
         resumed = f", {batch.resumed:,} from an earlier run" if batch.resumed else ""
-        note(f"{tally.rows - tally.failed:,} of {tally.rows:,} rows certified{resumed}")
-    if tally.failed:
+        note(f"{total - failed:,} of {total:,} rows certified{resumed}")
+    if failed:
         raise typer.Exit(1)

@@ -10,18 +10,12 @@ from exactref.cli.output import progress
 from exactref.distributions.law import Law, checked_level
 from exactref.distributions.planning.sizes import Allocation, SizePlan
 from exactref.reference.cases.laws import law_class
-from exactref.reference.figures import BLUE, GREEN, GREY, ORANGE, PURPLE
+from exactref.reference.figures import CRITERIA, GREY, STYLES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _POINTS = 14
-_CRITERIA = {
-    "hotelling": ("Hotelling-Lawley", BLUE, "o"),
-    "pillai": ("Pillai", ORANGE, "s"),
-    "wilks": ("Wilks", GREEN, "^"),
-    "roy": ("Roy", PURPLE, "D"),
-}
 
 
 def _multiples(least: int, planned: int) -> list[int]:
@@ -44,17 +38,16 @@ def draw_powers(
     step, total = sum(allocation.unit), sum(plan.sizes)
     multiples = _multiples(allocation.least(law_class(statistic)[0]), total // step)
     shared = {name: value for name, value in others.items() if name not in ("index", "ratio")}
-    curves = _CRITERIA | {statistic: _CRITERIA.get(statistic, (statistic, "black", "x"))}
-    name = curves[statistic][0]
+    curves = CRITERIA | {statistic: (name := CRITERIA.get(statistic, statistic))}
     if statistic == "univariate":
-        curves, name = {statistic: ("the univariate F test", BLUE, "o")}, "The F test"
+        curves, name = {statistic: "the univariate F test"}, "The F test"
     elif others.get("large_sample"):
-        curves, name = {statistic: ("the large-sample limit", BLUE, "o")}, "The large-sample limit"
+        curves, name = {statistic: "the large-sample limit"}, "The large-sample limit"
     elif min(allocation.design.p, allocation.design.contrast.rank()) == 1:
-        curves, name = {statistic: ("all four criteria, which are one F test", BLUE, "o")}, "The F test"
+        curves, name = {statistic: "all four criteria, which are one F test"}, "The F test"
     axes, target = figure.subplots(), float(to_fraction(between_0_and_1(power, "power")))
     with progress("the curves", len(curves) * len(multiples)) as advance:
-        for each, (label, colour, marker) in curves.items():
+        for (each, label), (colour, marker) in zip(curves.items(), (*STYLES, ("black", "x")), strict=False):
             powers = []
             kind, arguments = law_class(each)[0], others if each == statistic else shared
             for multiple in multiples:

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 FORMATS = ("png", "svg", "pdf")
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#777777"
 """From Okabe and Ito's palette, which colour-blind readers can tell apart."""
+STYLES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"))
+CRITERIA = {"hotelling": "Hotelling-Lawley", "pillai": "Pillai", "wilks": "Wilks", "roy": "Roy"}
+"""Their labels, in the order in which they take the colours and markers of `STYLES`."""
 
 
 @contextmanager

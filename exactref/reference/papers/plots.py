@@ -6,29 +6,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from exactref.reference.figures import BLUE, GREEN, GREY, ORANGE, PURPLE
+from exactref.reference.figures import BLUE, CRITERIA, GREEN, GREY, ORANGE, STYLES
 from exactref.reference.papers.reproduce import VERDICTS, Entry
-from exactref.reference.papers.tables import (
-    DOTSON_POWERS,
-    HSU,
-    PAPERS,
-    SRIVASTAVA,
-    SUDJANA,
-    PaperFile,
-    PaperRow,
-)
+from exactref.reference.papers.tables import DOTSON_POWERS, HSU, PAPERS, SRIVASTAVA, SUDJANA, PaperFile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _STEPS = 20
-_STYLES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"))
 _VERDICT_STYLES = ((GREY, "."), (GREEN, "^"), (BLUE, "s"), (ORANGE, "x"))
-_CRITERIA = (
-    "statistic",
-    {"hotelling": "Hotelling-Lawley", "pillai": "Pillai", "wilks": "Wilks", "roy": "Roy"},
-)
+_CRITERIA = ("statistic", CRITERIA)
 _ROOTS = ("root", {"3": "largest root", "2": "median root", "1": "smallest root"})
 _KURTOSES = ("kurtosis", {"-1.0": "kurtosis -1", "0.0": "normal errors", "2.4": "kurtosis 2.4"})
 
@@ -36,8 +24,8 @@ _KURTOSES = ("kurtosis", {"-1.0": "kurtosis -1", "0.0": "normal errors", "2.4": 
 class Panel(NamedTuple):
     """Curves through one table.
 
-    The cells in `fixed` are held, each curve has its own cell in one column, and the cell of
-    `column` is the list `path(t)`, for t over `span`. The last item of that list is t.
+    The parameters in `fixed` are held constant. `curves` names a column, and gives a curve's label for each
+    of its values. Along a curve, t runs over `span` and `column` is the list `path(t)`, which ends in t.
     """
 
     source: PaperFile
@@ -61,14 +49,13 @@ class Panel(NamedTuple):
 
     def printed(self, cell: str) -> Iterator[tuple[float, float]]:
         """The printed values that belong on that curve."""
+        held = {**self.fixed, self.curves[0]: cell}
         for row in self.source.rows():
             values = [Fraction(item) for item in row[self.column].split()]
-            if self._holds(row, cell) and values and values == list(self.path(values[-1])):
+            # Srivastava's blank case stands for any.
+            fits = all(row[name] == text or (name == "case" and not row[name]) for name, text in held.items())
+            if fits and values and values == list(self.path(values[-1])):
                 yield float(values[-1]), float(row["printed"])
-
-    def _holds(self, row: PaperRow, cell: str) -> bool:
-        held = {**self.fixed, self.curves[0]: cell}
-        return all(row[name] == text or (name == "case" and not row[name]) for name, text in held.items())
 
 
 def _srivastava(nu2: str) -> Panel:
@@ -94,11 +81,8 @@ def _hsu(m: str, rho2: str) -> Panel:
     fixed = {"m": m, "n": "5", "rho2": rho2}
     title = f"m = {m}, n = 5, ρ² = ({rho2.replace(' ', ', ')})"
     labels = ("t, in the covariance ratios (2.1 - t, t)", "robustness ratio e")
-
-    def path(t: Fraction) -> list[Fraction]:
-        return [Fraction("2.1") - t, t]
-
-    return Panel(HSU, title, fixed, _CRITERIA, "lambda", path, ("1.05", "1.1"), *labels)
+    total = Fraction("2.1")
+    return Panel(HSU, title, fixed, _CRITERIA, "lambda", lambda t: [total - t, t], ("1.05", "1.1"), *labels)
 
 
 PANELS = {
@@ -113,7 +97,7 @@ PANELS = {
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
-    for (cell, label), (colour, marker) in zip(panel.curves[1].items(), _STYLES, strict=False):
+    for (cell, label), (colour, marker) in zip(panel.curves[1].items(), STYLES, strict=False):
         axes.plot(*zip(*panel.curve(cell), strict=True), color=colour, linewidth=1.3)
         axes.plot(*zip(*panel.printed(cell), strict=True), marker, color=colour, fillstyle="none")
         axes.plot([], [], f"{marker}-", color=colour, fillstyle="none", linewidth=1.3, label=label)
