@@ -23,7 +23,7 @@ C = TypeVar("C", bound=Criterion)
 
 
 def checked_law(law: object) -> Criterion:
-    """One of the five laws of the roots."""
+    """The argument `law`, which must be a criterion's or a root's, with rational noncentralities."""
     if not isinstance(law, Criterion):
         raise DomainError(f"law must be a HotellingLawley, Pillai, Wilks, Roy or Root; got {shown(law)}")
     if isinstance(law._model.omega, Spectrum):
@@ -47,7 +47,7 @@ def on_ratio_scale(law: Criterion) -> bool:
 
 
 def choice(value: object, name: str, allowed: tuple[str, ...]) -> str:
-    """One of a few words."""
+    """An argument that must be one of the `allowed` words."""
     if not isinstance(value, str) or value not in allowed:
         raise DomainError(f"{name} must be one of {', '.join(allowed)}; got {shown(value)}")
     return value

@@ -69,7 +69,7 @@ def component_mgfs(shape: Shape, t: fmpq, degree: int, parts: int, order: int) -
 
 @dataclass(frozen=True)
 class Exponential(Summand):
-    """For any number of roots, with no rescaling."""
+    """E[exp(tV)] under each partition, for any number of roots and with no rescaling."""
 
     shape: Shape
     t: fmpq
@@ -130,7 +130,7 @@ def stretched_mgfs(shape: Shape, t: fmpq, scale: fmpq, degree: int, parts: int, 
 
 @dataclass(frozen=True)
 class StretchedExponential(Summand):
-    """For one or two roots, under a model whose ratios have been divided by `scale`, which is not 1."""
+    """E[exp(tV)] for one or two roots, once the covariance ratios are divided by `scale`, which is not 1."""
 
     shape: Shape
     t: fmpq

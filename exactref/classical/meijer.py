@@ -34,7 +34,7 @@ Betas: TypeAlias = Sequence[tuple[fmpq, fmpq]]
 
 
 def _betas(shape: Shape, kappa: Partition) -> Betas:
-    """Both shapes of each factor, from the last row to the first."""
+    """The two shapes of each Beta factor of W under the partition kappa, from its last row to its first."""
     rows = kappa + (0,) * (shape.s - len(kappa))
     return [(shape.b - fmpq(i, 2), shape.a + rows[i]) for i in reversed(range(shape.s))]
 
@@ -95,6 +95,8 @@ def beta_product_density(betas: Betas, w: fmpq, count: int) -> arb:
 
 @dataclass(frozen=True)
 class _Density(Summand):
+    """The density of W at w under each partition."""
+
     shape: Shape
     w: fmpq
     only_route: ClassVar[str] = "Meijer G"
@@ -124,7 +126,7 @@ class _Density(Summand):
 
 
 class _GammaProductMoment(WilksMoment):
-    """The same moments as the main route's, straight from the gamma functions."""
+    """E[W^h] under each partition, as a product of gamma functions and by no recurrence."""
 
     only_route: ClassVar[str] = "gamma products"
 

@@ -38,7 +38,7 @@ class Inputs(StrEnum):
 
 
 class Language(StrEnum):
-    """What a table can be exported as."""
+    """The languages in which --export writes a table."""
 
     CPP = "cpp"
     R = "r"

@@ -21,7 +21,7 @@ Plot = Annotated[Path | None, option("FILE", "Draw a .png, .svg or .pdf; needs m
 
 
 class Files(NamedTuple):
-    """What was asked for; None for what was not."""
+    """The open table of --out and the figure of --plot; None for one that was not asked for."""
 
     csv: RowWriter | None
     figure: Figure | None

@@ -24,7 +24,7 @@ _STATISTICS = "hotelling, pillai, wilks, roy, root:I, ncf, ncbeta or univariate"
 
 
 class Unknown(StrEnum):
-    """What to solve for."""
+    """The quantity that a plan solves for: the group sizes, the error's df or the effect's multiple."""
 
     N = "n"
     DF_E = "df-e"

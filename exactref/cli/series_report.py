@@ -24,7 +24,7 @@ _ENOUGH = {True: "yes", False: "no", None: "unknown"}
 
 @dataclass(frozen=True)
 class StudyOptions:
-    """What to find out about a series, and where to write it."""
+    """The options of a truncation study: the accuracy wanted, the grid, and the files to write."""
 
     accuracy: Annotated[str, option("E", "Find the degree needed for an error of at most E.")] = "1e-6"
     relative: Annotated[bool, switch("--relative", "Take --accuracy as a multiple of the value.")] = False

@@ -20,7 +20,7 @@ from exactref.reference.stored.values import Choice, stored_cases
 
 
 def claim_of(actual: Any) -> Claim:
-    """What a Python function returned, as a claim to be judged."""
+    """The return value of the function under test, read as a number, a nan or an infinity."""
     if getattr(actual, "ndim", None) == 0:
         actual = actual[()]
     if isinstance(actual, str):

@@ -54,7 +54,7 @@ Coordinates are drawn far from both, so that they spread evenly and depend on th
 
 @dataclass(frozen=True)
 class WorstCase:
-    """What `worst_case` found. Its `str()` is the text of a bug report.
+    """The worst input that `worst_case` found. Its `str()` is the text of a bug report.
 
     The function was called with `case.x` and `parameters`, and returned or raised `actual`.
     `status` and the errors are an audit's, with the further status "raised".
@@ -89,7 +89,7 @@ class WorstCase:
 
 
 def _score(found: WorstCase) -> float:
-    """What the search climbs: log10 of the size of the log ratio, with each kind of finding in a band."""
+    """How bad a finding is: log10 of the size of its log ratio, in a separate band for each status."""
     if found.status in ("underflow", "overflow"):
         return -3000
     if found.status not in ("ok", "inaccurate", "impossible", "undecided"):

@@ -31,7 +31,7 @@ def _resembles(word: str, name: str) -> bool:
 
 @lru_cache(1024)
 def _is_name(text: str, statistic: str) -> bool:
-    """Whether a cell is a name, or is one word that is nearly one."""
+    """Whether a cell names an approximation, or is one word that nearly does."""
     from exactref.distributions.approximations.names import FORMULAS
 
     word = spelling(text.partition(":")[0])
@@ -42,7 +42,7 @@ def _is_name(text: str, statistic: str) -> bool:
 
 
 class ApproximationColumns:
-    """Watches the columns with that heading, or a similar one, among the `others` that no case needs."""
+    """Scans the columns headed `approximation`, or nearly so, for the names of approximations."""
 
     def __init__(self, others: Mapping[int, str]) -> None:
         keys = {i: name_key(heading) for i, heading in others.items()}
@@ -56,7 +56,7 @@ class ApproximationColumns:
         self._first_name: dict[int, str] = {}
 
     def add(self, cells: Sequence[str], case: Mapping[str, str]) -> None:
-        """Take account of a row, and of the case that was read from it."""
+        """Look for a name in one row's `cells`. `case` is the case that was read from them."""
         for i in self._headings.keys() - self._first_name.keys():
             if (text := cells[i]) not in BLANKS and text != "None" and not is_numeral(text):
                 self._first_word.setdefault(i, text)
@@ -74,7 +74,7 @@ class ApproximationColumns:
         return naming[0]
 
     def notes(self) -> Iterator[str]:
-        """What the user should hear of."""
+        """Notes that say which of these columns is used, and which are only copied."""
         for i, text in sorted(self._first_word.items()):
             column = f"column {self._headings[i]!r}"
             if i == self.place():

@@ -36,7 +36,7 @@ _WARNINGS = threading.Lock()
 
 
 class Attempt(NamedTuple):
-    """What a worker made of one row: a result and the warnings that came with it, or else an `error`.
+    """The result of one row in a worker, with the warnings that came with it, or else an `error`.
 
     With an error, the result is the best enclosure that was reached, as JSON, or None. `lost` says that it
     was the worker that failed, so that another try may succeed.

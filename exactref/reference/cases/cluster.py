@@ -110,8 +110,9 @@ def _results(
 def run_on_cluster(
     function: Callable[[T], R], tasks: Iterable[tuple[K, T]], address: str, patience: float
 ) -> Generator[tuple[K, R | Lost]]:
-    """As `run_locally`, on the scheduler at `address`, which moves a dead worker's tasks to others.
+    """(key, function(input)) for each task, on a Dask cluster, in the order in which they finish.
 
+    The scheduler at `address` moves a dead worker's tasks to others.
     A cluster may start workers on demand, so one that has none is given `patience` seconds.
     """
     try:

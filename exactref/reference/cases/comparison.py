@@ -38,7 +38,7 @@ _FORTRAN = re.compile(r"(?<=[\d.])d(?=[+-]?\d+$)|(?<=\d)(?=[+-]\d{3}$)")
 
 
 class Claim(NamedTuple):
-    """What a program answered.
+    """The value that the program under test gave.
 
     `kind` is "number", "below" (as in R's "<2e-16"), "nan", "inf", "-inf", "missing" or "unreadable".
     `digits` counts the significant digits printed, and `unit` is the last place, or 0 if there is none.
@@ -143,7 +143,7 @@ def error_size(measure: str | None) -> Decimal:
 
 
 def _measured(status: str, value: fmpq, ends: tuple[fmpq, fmpq], digits: int) -> Verdict:
-    """The errors at their largest, which is at an end: value / t is monotone where t keeps its sign."""
+    """A verdict with the largest errors over an enclosure. value / t is monotone, so they are at an end."""
     if ends == (value, value):
         return Verdict(status, "0", digits, "0", "0")
     least = max(ends[0], -ends[1], fmpq(0))

@@ -99,7 +99,7 @@ class CaseFile:
         return {name: filled[name] for name in row_columns(filled) if name in filled}
 
     def _survey(self, known: dict[int, str]) -> None:
-        """Count the rows, and find what they tell of the decimal mark and of the other columns."""
+        """Count the rows, settle each column's decimal mark, and note columns that may be misnamed."""
         table, self._count = self.table, 0
         others = {i: name for i, name in enumerate(table.header) if i not in known and i not in self._also}
         strays, approximations = Strays(others, self._places), ApproximationColumns(others)
@@ -191,7 +191,7 @@ class CaseFile:
         return output_format(out)
 
     def closing_notes(self) -> list[str]:
-        """What a user should hear of once the rows are done."""
+        """A note if the file was changed while its rows were being evaluated."""
         if not self.table.stored.changed():
             return []
         return [

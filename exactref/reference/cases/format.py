@@ -108,7 +108,7 @@ class Case:
         return 0 if self.quantity == "pdf" or self.law.support()[0] >= 0 else None, None
 
     def answer(self, digits: int = 30) -> Certified | float:
-        """What the law's method returns, which for the logarithm of 0 is the float -inf."""
+        """The certified value, or the float -inf for the logarithm of 0."""
         source = self.law if self.approximation is None else self.law.approximation(self.approximation)
         if not hasattr(source, self.quantity):
             raise DomainError(f"an approximation has pvalue, critical and power, and no {self.quantity}")
@@ -169,7 +169,7 @@ def parse_case(row: Mapping[str, str], read: Callable[[str, str], Any] = lambda 
 
 
 def value_json(value: Certified | float) -> dict[str, Any]:
-    """A VALUE as JSON. A float is an infinity, such as the logarithm of zero."""
+    """A certified value as JSON, or in the same form an infinity, such as the logarithm of zero."""
     if isinstance(value, Certified):
         return value.to_json()
     ends = dict.fromkeys(("value", "lower", "upper"), str(value))

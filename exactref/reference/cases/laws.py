@@ -98,7 +98,7 @@ def stand_in_columns(statistic: str, filled: Callable[..., bool]) -> tuple[str, 
 
 
 def models_of(statistic: str) -> tuple[str, ...]:
-    """Those of `MODELS` that one of `STATISTICS` has."""
+    """The null and the alternatives, among `MODELS`, under which this statistic has a law."""
     parts = {"null", *("omega" if name == "nc" else name for name in _FAMILIES[statistic].optional)}
     return tuple(model for model in MODELS if parts.issuperset(model.split("+")))
 
@@ -155,7 +155,7 @@ def build_law(statistic: str, parameters: Mapping[str, Any], *, spell: Callable[
 
 
 def chosen_names(given: str | Iterable[str] | None, allowed: Sequence[str], what: str) -> tuple[str, ...]:
-    """One name, several, or with None all that are `allowed`."""
+    """The names that a caller chose from those `allowed`: one, several, or all for None."""
     names = tuple(allowed) if given is None else (given,) if isinstance(given, str) else tuple(given)
     if what == "statistic":
         names = tuple(canonical_statistic(str(name)) for name in names)
@@ -173,7 +173,7 @@ def statistic_of(law: Law) -> str:
 
 
 def model_of(law: Law) -> str:
-    """The parts of a law's alternative: one of `MODELS`, or `GROUPS`. An `nc` or a `mean` is an omega."""
+    """The name of a law's model: one of `MODELS`, or `GROUPS`. An `nc` or a `mean` counts as omega."""
     given = law._arguments()
     if "covariance" in given and "sizes" in given:
         return GROUPS

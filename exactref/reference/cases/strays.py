@@ -47,7 +47,7 @@ class Strays:
         self._null_power: tuple[int, list[str]] | None = None
 
     def add(self, line: int, cells: Sequence[str], case: Mapping[str, str]) -> None:
-        """Take account of a row, and of the case that was read from it."""
+        """Look for a misnamed parameter in one row's `cells`. `case` is the case that was read from them."""
         statistic = canonical_statistic(case.get("statistic", ""))
         fitting = ("nc",) if statistic in ("ncf", "ncbeta", "qform") else (*LIST_COLUMNS, "ratio")
         for i, meant in self._meant.items():
@@ -60,7 +60,7 @@ class Strays:
                 self._null_power = line, names
 
     def notes(self) -> Iterator[str]:
-        """What the user should hear of."""
+        """A note on each column that looks like a misnamed parameter."""
         for i, name in sorted(self._found.items()):
             yield f"column {self._others[i]!r} is not part of a case and is only copied; did you mean {name}?"
         if self._null_power and not self._found:

@@ -110,7 +110,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
 
 
 def _draw_errors(axes: Axes, paper: str, entries: Sequence[Entry]) -> None:
-    """Every printed value's error, so that none is hidden by the choice of curves."""
+    """Plot the error of every printed value, so that none is hidden by the choice of curves."""
     for verdict, (colour, marker) in zip(VERDICTS, _VERDICT_STYLES, strict=True):
         if points := [(i, entry.units) for i, entry in enumerate(entries, 1) if entry.verdict == verdict]:
             label = f"{verdict} ({len(points):,})"

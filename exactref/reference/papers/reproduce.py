@@ -131,7 +131,7 @@ def _by_design(rows: Sequence[Printed]) -> list[list[int]]:
 def judged(
     rows: Sequence[Printed], digits: int, jobs: int | None, advance: Callable[[int], None] = lambda rows: None
 ) -> list[Entry]:
-    """Each row's entry. One job means this process. `advance` is told how many more rows are finished."""
+    """Judge each printed value. One job means this process. `advance` is given each count of rows done."""
     workers = core_count() if jobs is None else integer(jobs, "jobs", 1, 1024)
     work = partial(_judge_all, checked_digits(digits), current_limits(), forced_route())
     tasks = ((group, [rows[i] for i in group]) for group in _by_design(rows))

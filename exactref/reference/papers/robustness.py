@@ -20,7 +20,7 @@ _USUAL_LOSS = 4
 
 
 def without_violation(law: Law) -> Law:
-    """The same law with equal covariances, which must still be an alternative."""
+    """The law under equal covariances and the same effect. A law with no effect is refused."""
     if isinstance(law, GroupsLaw):
         if not law._study.has_effect():
             raise DomainError("the ratio e needs means that differ: with equal ones, p0 - alpha is 0")

@@ -29,7 +29,7 @@ def _text(value: Any) -> str:
 
 
 def case_row(quantity: str, statistic: str, x: float, given: dict[str, Any]) -> StoredRow:
-    """One case as text."""
+    """A request as a row of the case format, with every number written out exactly."""
     cells = {name: _text(value) for name, value in ({"x": x} | given).items()}
     return {"quantity": quantity, "statistic": statistic} | cells
 

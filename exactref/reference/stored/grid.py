@@ -52,7 +52,7 @@ _CLOSE = _Distances((1 / 16, 0.25, 0.5), (1 / 512, 1 / 256), (1,), (1 + 1 / 256,
 
 
 def _alternative(draw: Draw, model: str, p: int, rank: int, reach: _Distances) -> dict[str, Any]:
-    """The lists of a model."""
+    """Drawn values of omega, rho2 and cov_ratios, for those of them that `model` has."""
     given: dict[str, Any] = {}
     for name, options in (("omega", reach.omega), ("rho2", reach.rho2)):
         if name in model:

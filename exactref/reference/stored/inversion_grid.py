@@ -60,7 +60,7 @@ def _edges() -> Iterator[StoredRow]:
 
 
 def inversion_grid() -> Iterator[StoredRow]:
-    """Every quantity of the four laws."""
+    """The cases of qform, mauchly, independence and boxm, for every quantity."""
     for noncentral, quantity in product((False, True), QUANTITIES):
         draw = Draw(f"qform {noncentral} {quantity}")
         if not (noncentral and quantity in ("pvalue", "critical")):

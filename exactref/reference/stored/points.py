@@ -50,7 +50,7 @@ def _positive_form(given: dict[str, Any]) -> tuple[float, float]:
 
 
 def _part_of_form(given: dict[str, Any], sign: int, z: float) -> float:
-    """`point` for the terms of a quadratic form whose weights have this sign."""
+    """A point z spreads from the centre of the sum of a quadratic form's terms of one sign."""
     kept = [i for i, w in enumerate(given["weights"]) if sign * w > 0]
     part = {name: [abs(values[i]) for i in kept] for name, values in given.items()}
     return sign * point(build_law("qform", part), sign * z) if kept else 0.0
@@ -144,7 +144,7 @@ def point(law: Law, z: float) -> float:
 
 
 def moment_orders(law: Law, orders: Iterable[float]) -> list[float]:
-    """Those of `orders` at which the law has a moment."""
+    """The `orders` at which the law has a finite moment."""
 
     def exists(order: float) -> bool:
         try:

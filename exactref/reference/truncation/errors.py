@@ -51,7 +51,8 @@ def _difference(value: Certified, total: Certified) -> Ends:
 class TrueErrors:
     """The value minus each partial sum. The subtraction cancels, so both are taken to more digits.
 
-    Where those digits are past the limits, an error is the enclosure reached, which lies within the bound.
+    A refusal by the limits leads to no other route. It ends the search for more digits, and the value or the
+    error is then the enclosure reached, which lies within the bound.
     """
 
     def __init__(self, series: StudiedSeries, rows: Sequence[SeriesRow]) -> None:

@@ -29,7 +29,7 @@ _ZERO = fmpq(0)
 
 
 class StudiedSeries(ABC):
-    """What a truncation study needs of a series."""
+    """A series whose sum, terms and bounds on the remainder can each be computed."""
 
     has_mass = True
     """Whether it is a mixture, whose weights add up to 1."""

@@ -44,7 +44,7 @@ class StudyRow(_Row):
 
 
 class CutVerdict(NamedTuple):
-    """What cutting a series at one degree does: a study's last row, and whether that is accurate enough."""
+    """A series cut at one degree: its error, the degree needed, and whether the cut is accurate enough."""
 
     value: Certified
     partial_sum: Certified
