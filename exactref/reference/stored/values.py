@@ -10,7 +10,6 @@ from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
-from exactref.certified.numbers import rational, to_fraction
 from exactref.certified.value import Certified
 from exactref.reference.cases.format import QUANTITIES, Case, parse_case
 from exactref.reference.cases.laws import GROUPS, MODELS, STATISTICS, TESTS, chosen_names, model_of
@@ -32,13 +31,9 @@ def stored_rows(name: str, folder: Path | None = None) -> Iterator[dict[str, str
         yield from csv.DictReader(stream)
 
 
-def _exact(row: dict[str, str], name: str) -> Fraction:
-    return to_fraction(rational(row[name], name))
-
-
 def stored_case(row: dict[str, str]) -> Case:
     """A stored row as a case with its value. Its `x` is a float, which holds it exactly."""
-    value = Certified(_exact(row, "lower"), _exact(row, "upper"), None, "reference value", None, DIGITS)
+    value = Certified(Fraction(row["lower"]), Fraction(row["upper"]), None, "reference value", None, DIGITS)
     return replace(parse_case(row), x=float(row["x"]), value=value)
 
 

@@ -8,6 +8,7 @@ import mpmath
 import pytest
 
 import exactref as xr
+from exactref.designs.edgeworth.sums import Sum
 from exactref.reference.truncation.grid import grid_points
 from tests.checks import assert_agree, assert_encloses, fraction
 
@@ -135,6 +136,18 @@ def test_the_rows_stand_when_the_value_is_past_the_limits():
     for wide, row in zip(study.rows, known.rows, strict=True):
         assert wide.partial_sum == row.partial_sum
         assert -row.error_bound.upper <= wide.error.lower < row.error.lower < wide.error.upper
+
+
+@pytest.mark.parametrize("term", ["p0", "p_l4", "p_l33"])
+def test_a_term_that_runs_out_of_time_keeps_its_own_enclosure(monkeypatch, term):
+    design, finished = xr.EdgeworthAnova.from_phi(5, 3, 2), Sum.value
+    truth = getattr(design.terms("0.05", 10), term)
+
+    def out_of_time(self, *_):
+        raise xr.BudgetError("the request is still running", finished(self, 10))
+
+    monkeypatch.setattr(Sum, "value", out_of_time)
+    assert_agree(xr.truncation_study(design, term, "0.05", 3, 10).value, truth, 10)
 
 
 def test_an_error_too_small_to_resolve_is_an_interval_within_the_bound():
