@@ -16,7 +16,7 @@ _JOINERS = re.compile(r"[\s_.\-]+")
 
 @lru_cache(maxsize=8192)
 def name_key(name: str) -> str:
-    """What two spellings of one name share: "DF H", "df-h" and "df.h" all give "df_h"."""
+    """A name's normal form: "DF H", "df-h" and "df.h" all give "df_h"."""
     with suppress(UnicodeError):  # Under an ASCII locale, a typed name arrives as its UTF-8 bytes.
         name = name.encode("utf-8", "surrogateescape").decode()
     return _JOINERS.sub("_", unicodedata.normalize("NFKC", name).casefold().strip())
@@ -56,7 +56,7 @@ def find_name(header: Sequence[str], name: str, source: str) -> int | None:
 
 
 def require_name(header: Sequence[str], name: str, source: str) -> int:
-    """As `find_name`, for a column that must be there."""
+    """The position of the one column called `name`, which must be there."""
     if (found := find_name(header, name, source)) is None:
         listed = listing([shown(cell) for cell in header if cell], 30) or "unnamed"
         raise DomainError(f"{source}: there is no column {shown(name)}; the columns are {listed}")

@@ -30,7 +30,7 @@ _ADVICE = "say which is the decimal mark (--decimal point or comma)"
 
 
 def plain(text: str) -> str:
-    """With ASCII digits, signs and blanks. Superscripts are left, for they are not digits."""
+    """The text with ASCII digits, signs and blanks. Superscripts are left, for they are not digits."""
     if text.isascii():
         return text
     kept = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
@@ -66,7 +66,7 @@ def _ambiguous(text: str, beside: str | None = None) -> DomainError:
 
 
 class Evidence:
-    """What one column tells of its marks.
+    """The numbers of one column that show its decimal mark, or leave it in doubt.
 
     `doubtful` is its first number like 1.056, `whole` its first whole number from 10 up, and `marks`
     has the decimal marks that it shows beyond doubt.
@@ -118,7 +118,7 @@ class Numerals:
         self._shown: dict[str, bool] = {}
 
     def showing(self, marks: Collection[str]) -> Numerals:
-        """The same for a table whose numbers are known to show just these decimal marks."""
+        """A copy for a table whose numbers are known to show just these decimal marks."""
         known = copy(self)
         known._shown = {mark: mark in marks for mark in ".,"}
         return known

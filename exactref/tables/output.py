@@ -43,7 +43,7 @@ class _JsonWriter(RowWriter):
 
 
 class _SheetWriter(RowWriter):
-    """Every cell is text: a spreadsheet's numbers keep 15 digits, and its formulas run."""
+    """Rows of a worksheet, all as text: a spreadsheet's numbers keep 15 digits, and its formulas run."""
 
     def __init__(self, sheet: Any, name: str) -> None:
         self._sheet, self._name, self._count = sheet, name, 0

@@ -48,7 +48,7 @@ class Scanner:
         return mark
 
     def take_prefix(self, marks: str) -> str:
-        """As `take`, where a name might stand instead."""
+        """The next character if it is one of `marks`, and does not start a known name."""
         return "" if self._marked_name() else self.take(marks)
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:

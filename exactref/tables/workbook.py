@@ -129,7 +129,7 @@ def _is_aggregate(formula: str, column: int) -> bool:
 
 
 def _uncomputed(saved: dict[_Place, Any], recalculates: bool) -> tuple[list[_Place], list[_Place]]:
-    """Of the formulas, with their `saved` values, those that were never computed and those that may not be.
+    """The formulas that were never computed, and those that may not be, to judge by their `saved` values.
 
     A program that cannot calculate saves no value, or saves 0 and asks for a calculation on opening.
     """

@@ -119,7 +119,7 @@ def atomic_bytes(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 @contextmanager
 def atomic_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
-    """As `atomic_bytes`, for UTF-8 text whose line ends are written as given."""
+    """An `atomic_bytes` stream of UTF-8 text, whose line ends are written as given."""
     with atomic_bytes(path) as stream:
         text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
         try:

@@ -98,7 +98,7 @@ class _Labels:
         self.words = {word: rows for word, rows in self.words.items() if len(rows) <= most}
 
     def kinds(self, rows: Iterable[int]) -> Iterator[Hashable]:
-        """What sets a row apart: its label if the labels repeat, and otherwise the label's form."""
+        """Each row's class, for telling rows apart: its label if labels repeat, or else its form."""
         labels = map(self.cells.__getitem__, rows)
         return labels if self.repeats else map(_form, labels)
 
@@ -172,7 +172,7 @@ class _SummarySearch:
         return min(found)
 
     def _apartness(self, matches: Sequence[Match], layout: Splits) -> float:
-        """The factor for labels of their own, for a blank line above, and for more decimals."""
+        """The factor by which a label of their own, a blank line above or more decimals lower the chance."""
         rows, places = {match.row for match in matches}, self._places
         end = max(max(split.rows[-1], split.body[-1]) for split in layout if split.body) + 1
         tried = {i for split in layout for i in split.rows if i in self._marked} | rows

@@ -117,7 +117,7 @@ class FloatResponses:
         self._columns = [_Response(cells, set(rows)) for cells, rows in columns]
 
     def matches(self, rows: Sequence[int], body: Sequence[int], measures: Sequence[str]) -> list[Match]:
-        """Those of the `rows` that are, to the digits shown, a measure of the `body` in every response."""
+        """The `rows` that equal, to the digits shown, a summary of the `body` in every response."""
         left = dict.fromkeys(measures, rows)
         summaries: dict[str, list[_Summary]] = {measure: [] for measure in measures}
         for column in self._columns:

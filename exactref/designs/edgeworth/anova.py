@@ -306,30 +306,30 @@ class EdgeworthAnova:
 
     @elementwise
     def logsf(self, x: Number, digits: int = 30) -> Certified | float:
-        """log sf(x), likewise."""
+        """The logarithm of `sf`: -inf where that is 0, and a `DomainError` where it is negative."""
         return self._logarithm("sf", x, digits)
 
     @elementwise
     def logpdf(self, x: Number, digits: int = 30) -> Certified | float:
-        """log pdf(x), likewise."""
+        """The logarithm of `pdf`: -inf where that is 0, and a `DomainError` where it is negative."""
         return self._logarithm("pdf", x, digits)
 
     def mean(self, digits: int = 30) -> Certified:
-        """The expectation of the variance ratio."""
+        """The expectation of the F statistic."""
         return certify(partial(self._moment, self._law._moment_order(1)), digits)
 
     def var(self, digits: int = 30) -> Certified:
-        """Its variance."""
+        """The variance of the F statistic."""
         self._law._moment_order(2)
         return certify(partial(variance_kernel, self._moment), digits)
 
     def std(self, digits: int = 30) -> Certified:
-        """Its standard deviation."""
+        """The standard deviation of the F statistic."""
         self._law._moment_order(2)
         return certify(partial(deviation_kernel, self._moment), digits)
 
     def support(self) -> tuple[Certified | float, Certified | float]:
-        """0, and the float inf."""
+        """The ends of the F statistic's range: 0, and the float inf."""
         return self._law.support()
 
     def series(

@@ -42,7 +42,7 @@ class Operators(NamedTuple):
     l33: Operator
 
     def combined(self, skewness: fmpq, kurtosis: fmpq) -> Operator:
-        """The whole expansion."""
+        """The operator of the whole expansion, at this skewness and kurtosis."""
         return ONE + skewness * self.l3 + kurtosis * self.l4 + skewness**2 * self.l33
 
 

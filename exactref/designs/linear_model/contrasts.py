@@ -180,7 +180,7 @@ def _is_weight(value: object) -> bool:
 
 
 def _of_levels(given: Any, predictors: Mapping[int, Column]) -> Contrast:
-    """The factor is named before a colon, or is the only one that has these levels."""
+    """A contrast of one factor, which is named before a colon or alone has these levels."""
     if isinstance(given, str):
         for at in (at for at, mark in enumerate(given) if mark == ":"):
             if (factor := _named_factor(given[:at], predictors)) is not None:
@@ -206,7 +206,7 @@ def _of_levels(given: Any, predictors: Mapping[int, Column]) -> Contrast:
 
 
 def _one(given: Any, predictors: Mapping[int, Column]) -> Contrast:
-    """Levels of one factor if it can be read so, and otherwise cells or slopes."""
+    """One contrast: of the levels of a factor if it can be read so, and otherwise of cells or slopes."""
     try:
         return _of_levels(given, predictors)
     except DomainError:
@@ -246,7 +246,7 @@ def read_contrasts(given: Any, predictors: Mapping[int, Column]) -> list[Contras
 def term_contrast(
     factors: Sequence[int], slope: frozenset[int], predictors: Mapping[int, Column]
 ) -> Contrast:
-    """What describes a term: its mean or slope, differenced between pairs of levels of each of its factors.
+    """The contrasts reported for a term: its mean or slope, differenced over each of its factors.
 
     Where the pairs would be many, each level is set against the first.
     """

@@ -102,7 +102,7 @@ class FactorialModel(LinearModel):
             raise NotEstimableError(f"{name} is not estimable, as no row has {cell}; {advice}")
 
     def _block(self, t: int, rows: Sequence[_MeansRow]) -> fmpq_mat:
-        """What the coefficients of term t add to each row: their mean over the factors left open."""
+        """The columns of C for term t. A margin averages the term's coefficients over the other factors."""
         factors, block = self.factors[t], fmpq_mat(len(rows), self.terms[t].width)
         matches: dict[tuple[int, ...], dict[tuple[int, ...], list[int]]] = {}
         for r, row in enumerate(rows):

@@ -197,7 +197,7 @@ class LinearModel:
     def test(
         self, blocks: Mapping[int, fmpq_mat], transform: fmpq_mat | None, value: fmpq_mat | None, name: str
     ) -> Hypothesis:
-        """C B M = Theta in the whole model, with C as for `fitted`."""
+        """H for C B M = Theta in the whole model, with C as for `fitted`."""
         return hypothesis(*self.fitted(blocks), transform, value, name)
 
     def added(
@@ -207,7 +207,7 @@ class LinearModel:
         transform: fmpq_mat | None = None,
         value: fmpq_mat | None = None,
     ) -> Hypothesis | None:
-        """That the tested terms add nothing to the adjusted ones; None if those span them already.
+        """H for the tested terms after the adjusted ones; None if those span them already.
 
         Formula: C is the rows of the reduced echelon form of X'X that start in a tested column. Its H is
             also the fall in the residual sums of products, which is how a large C is avoided.

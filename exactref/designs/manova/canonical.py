@@ -82,7 +82,7 @@ class CancorResult(Displayed):
 
     @property
     def rho2(self) -> tuple[Certified, ...]:
-        """Their squares."""
+        """The squared sample canonical correlations."""
         return self.tests[0].roots
 
     def _rounded_rho2(self) -> list[fmpq]:

@@ -92,7 +92,7 @@ class CovtestResult(Displayed):
 
     @property
     def approximations(self) -> dict[str, ObservedApproximation]:
-        """What other software prints: "chi_square", and "f" for Box's test or "r" for Mauchly's."""
+        """The approximate tests of other software: "chi_square", and Box's "f" or, for Mauchly, "r"."""
         return self._test.approximations
 
     @property

@@ -49,7 +49,7 @@ class CovarianceTest:
         return self if digits >= self._digits else replace(self, _digits=digits)
 
     def _y(self) -> arb | fmpq:
-        """Exactly 0 where it is 0: then every r is 1, as the matrices are as the hypothesis says."""
+        """y = -sum of n log r, which is exactly 0 if the matrices are just as the hypothesis says."""
         if not self._powers:
             return fmpq(0)
         with extra_bits(max(n for n, _ in self._powers).bit_length() + 16):
@@ -76,7 +76,7 @@ class CovarianceTest:
 
     @cached_property
     def approximations(self) -> dict[str, ObservedApproximation]:
-        """Those of "chi_square", "f" and "r" that this test has, and that are defined at its statistic."""
+        """The approximate tests that are defined at this statistic, among "chi_square", "f" and "r"."""
         recipes: dict[str, Recipe] = {"chi_square": partial(chi_square, self.law)}
         if isinstance(self.law, BoxM):
             recipes["f"] = partial(box_f, self.law)

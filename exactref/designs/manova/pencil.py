@@ -52,12 +52,12 @@ class Pencil:
 
     @property
     def wilks(self) -> fmpq:
-        """The product of 1 / (1 + r)."""
+        """Wilks's lambda, which is the product of 1 / (1 + r)."""
         return fmpq(-1) ** self._degree / self._at_minus_one[0]
 
     @property
     def pillai(self) -> fmpq:
-        """The sum of r / (1 + r), from the logarithmic derivative of the polynomial at -1."""
+        """Pillai's trace, the sum of r / (1 + r), from the polynomial's logarithmic derivative at -1."""
         return self._degree + self._at_minus_one[1] / self._at_minus_one[0]
 
     def roots(self) -> list[arb | fmpq]:
@@ -97,7 +97,7 @@ class LaterRoots:
         self.order = pencil.order - skipped
 
     def roots(self) -> list[arb | fmpq]:
-        """As `Pencil.roots`."""
+        """The remaining roots, largest first."""
         return self._pencil.roots()[self._skipped :]
 
     def _guard_bits(self) -> float:
@@ -105,18 +105,18 @@ class LaterRoots:
 
     @property
     def hotelling(self) -> arb | fmpq:
-        """The sum of r."""
+        """The Hotelling-Lawley trace, which is the sum of r."""
         return sum(self.roots(), fmpq(0))
 
     @property
     def wilks(self) -> arb | fmpq:
-        """The product of 1 / (1 + r)."""
+        """Wilks's lambda, which is the product of 1 / (1 + r)."""
         with extra_bits(self._guard_bits()):
             product: arb | fmpq = math.prod((1 + r for r in self.roots()), start=fmpq(1))
             return 1 / product
 
     @property
     def pillai(self) -> arb | fmpq:
-        """The sum of r / (1 + r)."""
+        """Pillai's trace, which is the sum of r / (1 + r)."""
         with extra_bits(self._guard_bits()):
             return sum((r / (1 + r) for r in self.roots()), fmpq(0))

@@ -188,7 +188,7 @@ class ManovaResult(Displayed):
 
     @cached_property
     def ratios(self) -> tuple[Certified, ...]:
-        """The same as l / (1-l), the eigenvalues of H E^-1. The first is what R prints for Roy."""
+        """The eigenvalues l / (1-l) of H E^-1, largest first. The first is what R prints for Roy."""
         return self._roots(True)
 
     @cached_property

@@ -41,7 +41,7 @@ _ALIASED = "not estimable in type {}, being constant or aliased with other terms
 
 
 class Questions(NamedTuple):
-    """What is asked of a model, as `manova` takes it. `kind` is the type of the tests.
+    """The options of `manova` that choose a model's tests. `kind` is their type: 1, 2 or 3.
 
     `level` is that of the intervals, or None for none.
     """
@@ -146,7 +146,7 @@ def _repeated(found: ModelData, asked: Questions, names: Sequence[str]) -> _Repe
 
 
 def _effects(responses: Responses, repeated: _Repeated) -> Iterator[_Effect]:
-    """With no within-subject factor, a transform's span is one measure, or else each response is one."""
+    """The within-subject effects. With none, the measures are the responses or a transform's span."""
     (names, outer, _), (within, _, measures) = responses, repeated
     if not within:
         parts = (names, fmpq_mat([[1]])) if outer is None else (["the transform"], outer)
@@ -172,7 +172,7 @@ def _effects(responses: Responses, repeated: _Repeated) -> Iterator[_Effect]:
 def _heading(
     model: FactorialModel, asked: Questions, names: Sequence[str], repeated: _Repeated, mu: fmpq_mat | None
 ) -> list[str]:
-    """What a reader of the table must know to tell what was tested."""
+    """The lines above the table, which say what was tested."""
     columns = [interaction([column]).describe() for column in model.predictors.values()]
     title = f"Type {asked.kind} tests" if asked.contrast is None else "Contrasts"
     lines = [f"{title}: {', '.join(columns)}" if columns else "One sample"]

@@ -62,7 +62,7 @@ class Sheet(NamedTuple):
         return [f"note: {note}" for note in self.notes] + [f"over budget: {each}" for each in self.refusals]
 
     def text(self) -> str:
-        """In columns, for a terminal or a report."""
+        """The table in aligned columns, for a terminal or a report."""
         widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
         header, *rows = (
             "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
@@ -75,7 +75,7 @@ class Sheet(NamedTuple):
         )
 
     def html(self) -> str:
-        """For a notebook. The classes keep MathJax off names that hold dollar signs."""
+        """The table as HTML, for a notebook. The classes keep MathJax off names that hold dollar signs."""
 
         def line(cells: Sequence[str], tag: str) -> str:
             inside = "".join(f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells)

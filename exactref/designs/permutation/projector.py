@@ -57,11 +57,11 @@ class Projector:
 
     @property
     def dimension(self) -> int:
-        """The length of z."""
+        """The length of each class's vector z."""
         return len(self.counts) if self._saturated else self.rank
 
     def form(self) -> fmpz_mat:
-        """The symmetric matrix A."""
+        """The symmetric integer matrix A of the form z_g' A z_h."""
         if not self._saturated:
             return fmpz_mat(self.rank, self.rank, self._inverse)
         order, common = range(len(self.counts)), self.denominator // self.size

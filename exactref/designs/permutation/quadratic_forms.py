@@ -64,7 +64,7 @@ def _lifted(form: fmpz_mat, monomials: Sequence[tuple[int, ...]]) -> fmpz_mat:
 
 
 def sum_by_monomials(z: Vectors, form: fmpz_mat, f: Sequence[int], power: int, g: Sequence[int]) -> int:
-    """The same sum, in time linear in the number of vectors.
+    """The sum over i and j of f_i (z_i' A z_j)^power g_j, in time linear in the number of vectors.
 
     Formula: with u and v the monomials of z of the two `halves` of the degree, the power is
     (u_i' K u_j)(v_i' L v_j). So the sum is that of the entries of K G times those of F L, where F is

@@ -125,7 +125,7 @@ class PermutationTrace:
 
     @cached_property
     def variance(self) -> Fraction:
-        """Var T = V0 + uK."""
+        """The permutation variance of T, which is V0 + uK."""
         return self.normal_variance + (self.u * self.K if self.size > 3 else 0)
 
     def _check_ranks(self, what: str) -> None:

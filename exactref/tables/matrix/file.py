@@ -54,7 +54,7 @@ def _is_missing(row: Row) -> bool:
 
 
 def _trimmed(rows: Sequence[Row]) -> list[Row]:
-    """Without comments, rules, the empty cells that end a row, and the empty columns on the left."""
+    """The rows without comments, rules, empty cells at their ends, or empty columns on the left."""
     kept = [row for row in rows if not is_remark(row) and not _RULE.fullmatch("".join(row.cells))]
     spans = [[j for j, cell in enumerate(row.cells) if cell] or [0] for row in kept]
     numeric = (span[0] for row, span in zip(kept, spans, strict=True) if any(map(is_numeral, row.cells[1:])))
@@ -66,7 +66,7 @@ def _trimmed(rows: Sequence[Row]) -> list[Row]:
 
 
 def _with_joined_labels(rows: list[Row]) -> list[Row]:
-    """With one column of labels, where a header stands over several, as R's aggregate writes them."""
+    """The rows with several columns of labels, as R's aggregate writes them, joined into one."""
     start = next((i for i, row in enumerate(rows) if i and is_numeral(row.cells[-1])), 0)
     if not start or len(widths := {len(row.cells) for row in rows[start:]}) > 1:
         return rows
@@ -187,7 +187,7 @@ def _runs(rows: Sequence[Row], source: str) -> list[tuple[Row | None, list[Row]]
 
 
 def _without_titles(rows: list[Row], symmetric: bool, tell: _Tell) -> list[Row]:
-    """Without lines above the numbers that would mislead: "Table 2", and the name that pandas prints
+    """The rows without titles that would mislead: "Table 2", and the name that pandas prints
     between the columns' names and the first row."""
 
     def is_labelled(row: Row) -> bool:

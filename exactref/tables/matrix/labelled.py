@@ -103,14 +103,14 @@ class Matrix:
         return self._arranged(rows, columns, note)
 
     def matched(self, names: Sequence[str] | None, other: str) -> Matrix:
-        """With the columns, and a symmetric matrix's rows, in the order of the `names` of `other`.
+        """The matrix with its columns, and if symmetric its rows, in the order of `other`'s `names`.
 
         Labels that disagree are refused. Where either side has none, the order is kept.
         """
         return self._matched("columns", self.column_names, names, other)
 
     def matched_rows(self, names: Sequence[str] | None, other: str) -> Matrix:
-        """As `matched`, for the rows."""
+        """The matrix with its rows in the order of `other`'s `names`, by the rules of `matched`."""
         return self._matched("rows", self.row_names, names, other)
 
     def with_one_labelling(self) -> Matrix:

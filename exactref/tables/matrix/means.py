@@ -20,7 +20,7 @@ _GROUPING = re.compile(r"(?:g|grp|group|dose|level|arm|trt|treatment|condition)s
 def load_means(
     given: Any, covariance: Matrix, *, encoding: str | None = None, decimal: str | None = None
 ) -> Matrix:
-    """As `load_matrix`, for a row of means for each group.
+    """The matrix with a row of means for each group, from anything that `load_matrix` reads.
 
     Named columns in front of the responses of `covariance` are labels, if the names of those responses
     show it, or their own do, as "dose" or R's "Group.1".
