@@ -79,7 +79,8 @@ def records(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[Ro
         except StopIteration:
             return
         except csv.Error:
-            raise _overlong(line) from None
+            cause = f"a cell has over {csv.field_size_limit():,} characters; is a quotation mark left open?"
+            raise OverlongCell(f"line {line}: {cause}") from None
         cells = tuple(map(str.strip if "".join(raw).isascii() else clean, raw))
         if ended:
             yield Row(line, cells, "a quotation mark opens here and is never closed")
@@ -93,12 +94,6 @@ def records(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[Ro
 
 class OverlongCell(Exception):
     """A cell is past the csv module's limit. The argument says where and why."""
-
-
-def _overlong(line: int) -> OverlongCell:
-    return OverlongCell(
-        f"line {line}: a cell has over {csv.field_size_limit():,} characters; is a quotation mark left open?"
-    )
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:

@@ -163,8 +163,10 @@ class FactorialModel(LinearModel):
         """
         if kind == 3:
             return self._type_3(t, transform, value)
+        if t == 0:
+            return self.grand_mean(transform, value)
         others = [u for u, columns in enumerate(self._columns) if not columns >= self._columns[t]]
-        return self.added([t], range(t) if kind == 1 else others, transform, value)
+        return self.added([t], range(t) if kind == 1 else others, transform)
 
     def taken_at_zero(self, intercept: bool) -> list[str]:
         """The numeric columns whose origin changes a type 3 test; the intercept's counts if `intercept`."""

@@ -30,9 +30,6 @@ from exactref.designs.linear_model.terms import INTERCEPT, Term, interaction, va
 NEARLY_DEPENDENT = fmpq(1, 10**14)
 """Below this unexplained share of a column's variation, R's default tolerance calls it aliased."""
 
-_WIDE = 32
-"""With more columns than this under test, H is found as the difference of two fits' residuals."""
-
 
 def _products(first: Term, second: Term, size: int) -> dict[tuple[int, int], int]:
     """The nonzero part of first' second."""
@@ -201,23 +198,17 @@ class LinearModel:
         return hypothesis(*self.fitted(blocks), transform, value, name)
 
     def added(
-        self,
-        tested: Sequence[int],
-        adjusted: Sequence[int],
-        transform: fmpq_mat | None = None,
-        value: fmpq_mat | None = None,
+        self, tested: Sequence[int], adjusted: Sequence[int], transform: fmpq_mat | None = None
     ) -> Hypothesis | None:
-        """H for the tested terms after the adjusted ones; None if those span them already.
-
-        Formula: C is the rows of the reduced echelon form of X'X that start in a tested column. Its H is
-            also the fall in the residual sums of products, which is how a large C is avoided.
-        """
-        if value is None and sum(self.terms[t].width for t in tested) > _WIDE:
-            small, large = self._design(adjusted), self._design(sorted([*adjusted, *tested]))
-            fall = transformed(self._fit(small)[1] - self._fit(large)[1], transform)
-            return Hypothesis(fall, large.rank - small.rank) if large.rank > small.rank else None
-        design = self._design(adjusted, tested)
-        contrast = design.inverse.estimable_from(design.starts[tested[0]])
-        if not contrast.nrows():
+        """H, the fall in E when the tested terms join the adjusted ones; None if they add no rank."""
+        small, large = self._design(adjusted), self._design(sorted([*adjusted, *tested]))
+        if large.rank == small.rank:
             return None
-        return hypothesis(self._fit(design)[0], design.inverse, contrast, transform, value)
+        return Hypothesis(
+            transformed(self._fit(small)[1] - self._fit(large)[1], transform), large.rank - small.rank
+        )
+
+    def grand_mean(self, transform: fmpq_mat | None, value: fmpq_mat | None) -> Hypothesis:
+        """H for the mean of all the rows, with nothing adjusted for."""
+        design = self._design([], [0])
+        return hypothesis(self._fit(design)[0], design.inverse, fmpq_mat([[1]]), transform, value)

@@ -13,6 +13,7 @@ from flint import fmpz_mat
 
 from exactref import BudgetError, DomainError, NoncentralBeta, PermutationTrace, limits
 from exactref.cli import main
+from exactref.designs.linear_model.study import named_study
 from exactref.designs.permutation.quadratic_forms import sum_by_monomials, sum_by_pairs
 from tests.checks import assert_encloses, assert_printed
 from tests.enumeration import indicators, traces
@@ -216,3 +217,11 @@ def test_the_papers_orientation_is_not_the_normal_law_for_one_predictor():
     point = NoncentralBeta("3/2", 4, 0).isf("0.05").lower
     assert_printed(fitted.sf(point / 3), "0.0519")
     assert_printed(fitted.sf("1/3"), "0.0018")
+
+
+def test_slopes_on_a_column_of_zeros_have_rank_zero(tmp_path):
+    """The rows fall into two classes, and yet the projector has no column."""
+    path = tmp_path / "zeros.csv"
+    path.write_text("g,x,y\na,0,1\na,0,4\nb,0,2\nb,0,9\nb,0,3\n")
+    trace = PermutationTrace._of(named_study(path, "y", "g:x"))
+    assert (trace.rank_x, trace.statistic, trace.variance, trace.pvalue()) == (0, 0, 0, 1)
