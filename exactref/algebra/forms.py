@@ -1,4 +1,4 @@
-"""Equal forms of a hypergeometric function, and the choice of the one that is easiest to sum.
+"""Equal forms of a hypergeometric function, of which one may be far easier to sum than another.
 
 See docs/theory/hypergeometric.md#equal-forms.
 """

@@ -10,13 +10,14 @@ from flint import fmpq
 
 from exactref.algebra.forms import Form, equal_forms
 from exactref.algebra.gauss import edge_forms, on_the_edge
-from exactref.algebra.routes import by_easiest_form, exact_sum
+from exactref.algebra.routes import by_quickest_form, exact_sum
 from exactref.algebra.series import HypergeometricSeries, first_zero
 from exactref.certified.balls import precision
 from exactref.certified.budget import MAX_P, timed
 from exactref.certified.driver import Enclosure, checked_digits, to_certified
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, integer, rationals, shown
+from exactref.certified.routes import only
 from exactref.certified.value import Certified
 
 NumberList: TypeAlias = Iterable[Number] | Number
@@ -105,9 +106,9 @@ def hypergeometric(
     check_poles(series, cut)
     last = series.last_degree
     with precision(64), timed():
-        if cut is not None:
-            total = exact_sum(series, cut if last is None else min(cut, last))
-            return to_certified(Enclosure(total, "partial sum", cut), wanted)
-        if last is not None:
-            return to_certified(Enclosure(exact_sum(series, last), "terminating series", last), wanted)
-        return by_easiest_form(endless_forms(series, "give a degree for an exact partial sum"), wanted)
+        if (stop := min((k for k in (cut, last) if k is not None), default=None)) is None:
+            return by_quickest_form(endless_forms(series, "give a degree for an exact partial sum"), wanted)
+        name, shown_degree = ("terminating series", last) if cut is None else ("partial sum", cut)
+        return to_certified(
+            only(name, lambda: Enclosure(exact_sum(series, stop), degree=shown_degree)), wanted
+        )

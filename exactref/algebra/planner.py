@@ -1,22 +1,21 @@
-"""Estimates for a hypergeometric series: its degree, its precision, its cost and its easiest form."""
+"""Estimates for a hypergeometric series: its degree, its precision and its cost."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 
 from flint import arb, fmpq
 
 from exactref.algebra.coefficients import rational_seconds
-from exactref.algebra.forms import Form
 from exactref.algebra.minors import has_recurrence
 from exactref.algebra.partitions import count_up_to
+from exactref.algebra.remainder import STEP_SECONDS
 from exactref.algebra.series import HypergeometricSeries
 from exactref.algebra.values import spherical_loss, spherical_operations
 from exactref.certified.balls import log2
-from exactref.certified.budget import afford
-from exactref.certified.errors import DomainError
+from exactref.certified.budget import operation_seconds
+from exactref.certified.routes import Estimate
 
 
 def least_degree(series: HypergeometricSeries, bits: float) -> int:
@@ -60,33 +59,30 @@ def operations(series: HypergeometricSeries, degree: int) -> float:
     return min(minor_operations(series, degree), partition_operations(series, degree))
 
 
-def afford_terms(series: HypergeometricSeries, degree: int, seconds_each: float, bits: float) -> None:
-    """Refuse the terms up to `degree` if they are past the limits."""
-    afford("this series", degree=degree)
+def terms_cost(series: HypergeometricSeries, degree: int, seconds_each: float, bits: float) -> Estimate:
+    """The cost of the terms up to `degree`, from that of one operation on numbers of so many bits."""
     if by_minors(series, degree):
         held = minor_operations(series, 0) / 5
     else:
         held = count_up_to(degree, len(series.widths))
-    afford(
-        f"this series, to degree {degree:,} or more,",
-        seconds=operations(series, degree) * seconds_each,
-        megabytes=held * (200 + bits / 8) / 1e6,
-    )
+    return Estimate(operations(series, degree) * seconds_each, held * (200 + bits / 8) / 1e6, degree)
 
 
-def exact_bits(series: HypergeometricSeries, degree: int) -> float:
-    """About the height of the term of this degree."""
-    points = sum(
-        max((value.height_bits() for value in set(side)), default=0) for side in (series.x, series.y)
-    )
-    return degree * (
-        points + math.log2(degree + 2) + sum(c.height_bits() for c in (*series.a, *series.b)) / 2
-    )
+def least_cost(series: HypergeometricSeries, bits: float) -> Estimate:
+    """A low estimate for the terms and their bounds, by which a hopeless series is refused at once."""
+    degree = least_degree(series, bits)
+    cost = terms_cost(series, degree, operation_seconds(bits), bits)
+    return cost._replace(seconds=cost.seconds + STEP_SECONDS * len(series.widths) * degree)
 
 
-def exact_seconds(series: HypergeometricSeries, degree: int) -> float:
-    """A rough time for each exact operation, most of which have one short operand."""
-    return 3e-7 + rational_seconds(exact_bits(series, degree)) / 16
+def exact_cost(series: HypergeometricSeries, degree: int) -> Estimate:
+    """The cost of the terms up to `degree` as rationals. Most operations have one short operand."""
+    if (degree := min(degree, 10**18)) == 0:
+        return Estimate()
+    points = sum(max(map(fmpq.height_bits, side), default=0) for side in (series.x, series.y))
+    parameters = sum(c.height_bits() for c in (*series.a, *series.b))
+    bits = degree * (points + math.log2(degree + 2) + parameters / 2)
+    return terms_cost(series, degree, 3e-7 + rational_seconds(bits) / 16, bits)
 
 
 def has_negative_terms(series: HypergeometricSeries) -> bool:
@@ -101,22 +97,6 @@ def lost_bits(series: HypergeometricSeries, degree: int) -> float:
     return 2 * math.log2(degree + 2) + (0 if by_minors(series, degree) else degree * spherical_loss(rank))
 
 
-def easiest(forms: Sequence[Form]) -> Form:
-    """Of forms that do not terminate, the one with the smallest argument, and then the least negative one.
-
-    Large parameters can make another so much shorter that it is better in spite of its cancellation.
-    """
-
-    def size(form: Form) -> tuple[fmpq, fmpq]:
-        return form.series.sizes[0], sum((-value for value in form.series.x if value < 0), fmpq(0))
-
-    convergent = [form for form in forms if len(form.series.a) <= len(form.series.b) or size(form)[0] < 1]
-    if not convergent:
-        raise DomainError(
-            "the series converges too slowly to bound where one eigenvalue is -1 and another is from 1/2 to "
-            "below 1; give a degree for an exact partial sum"
-        )
-    usual = min(convergent, key=size)
-    if (degree := least_degree(usual.series, 100)) < 500:
-        return usual
-    return min(convergent, key=lambda form: degree if form is usual else 4 * least_degree(form.series, 100))
+def difficulty(series: HypergeometricSeries) -> tuple[fmpq, fmpq]:
+    """What orders equal forms: the size of the argument, and then its negative part, whose terms cancel."""
+    return series.sizes[0], sum((-value for value in series.x if value < 0), fmpq(0))

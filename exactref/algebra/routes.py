@@ -1,4 +1,4 @@
-"""A hypergeometric series summed by the cheaper recurrence, in its easiest form."""
+"""The routes to a hypergeometric function, which are its equal forms, and the sum of each one's series."""
 
 from __future__ import annotations
 
@@ -18,17 +18,25 @@ from exactref.algebra.remainder import STEP_SECONDS, least_tails, row_tails, tra
 from exactref.algebra.series import HypergeometricSeries, partition_terms
 from exactref.certified.balls import extra_bits, log2, plus_minus, precision
 from exactref.certified.budget import MAX_RESULT_EXPONENT, afford, checkpoint, operation_seconds
-from exactref.certified.driver import Effort, Enclosure, certify, exactly
-from exactref.certified.errors import BudgetError
-from exactref.certified.routes import Estimate, affordable
+from exactref.certified.driver import Effort, Enclosure, certify
+from exactref.certified.errors import BudgetError, DomainError
+from exactref.certified.routes import Estimate, Route, afford_estimate, affordable, choose
 from exactref.certified.value import Certified
 
 _SLACK = arb(2) ** -24
 """The share of a listed bound that may come from where its own series was closed."""
 
+_EXACT_SECONDS = 0.2
+"""A form that terminates may give an exact value, so up to this time it is taken over any other."""
+
+
+def _afford(cost: Estimate) -> None:
+    afford("this series", degree=cost.degree)
+    afford_estimate(f"this series, to degree {cost.degree:,} or more,", cost)
+
 
 def _terms(series: HypergeometricSeries, degree: int, one: Scalar) -> Iterator[Scalar]:
-    """All the terms, by the route that is cheaper up to `degree`."""
+    """All the terms, by the recurrence that is cheaper up to `degree`."""
     return minor_terms(series, one) if planner.by_minors(series, degree) else partition_terms(series, one)
 
 
@@ -36,10 +44,7 @@ def exact_terms(series: HypergeometricSeries, degree: int) -> list[fmpq]:
     """The terms up to `degree`, as rationals."""
     if degree == 0:
         return [fmpq(1)]
-    afford("this series", degree=degree)
-    planner.afford_terms(
-        series, degree, planner.exact_seconds(series, degree), planner.exact_bits(series, degree)
-    )
+    _afford(planner.exact_cost(series, degree))
     return list(islice(_terms(series, degree, fmpq(1)), degree + 1))
 
 
@@ -60,21 +65,19 @@ def _product_terms(series: HypergeometricSeries, degree: int) -> list[arb]:
 def series_terms(series: HypergeometricSeries, degree: int, exact: bool) -> Sequence[arb | fmpq]:
     """The terms up to `degree`, as balls; or as rationals if `exact` is asked for and that is quick."""
     afford("this series", degree=degree)
-    if degree == 0 or (
-        exact and planner.operations(series, degree) * planner.exact_seconds(series, degree) < 0.05
-    ):
+    if degree == 0 or (exact and planner.exact_cost(series, degree).seconds < 0.05):
         return exact_terms(series, degree)
     if series.rank > 1 and len(series.a) < 2 and not (series.b or series.y):
         return _product_terms(series, degree)
     lost = planner.lost_bits(series, degree)
-    planner.afford_terms(series, degree, operation_seconds(ctx.prec + lost), ctx.prec + lost)
+    _afford(planner.terms_cost(series, degree, operation_seconds(ctx.prec + lost), ctx.prec + lost))
     with extra_bits(lost):
         return list(islice(_terms(series, degree, arb(1)), degree + 1))
 
 
 def tails_within(series: HypergeometricSeries, tolerance: arb) -> list[arb]:
     """Bounds on the rest after each degree, up to the first that is within `tolerance`."""
-    _afford_least(series)
+    _afford(planner.least_cost(series, ctx.prec))
     tails = least_tails(series, tolerance * _SLACK)
     return tails[: _degree(tails, tolerance) + 1]
 
@@ -100,17 +103,10 @@ def _degree(tails: list[arb], tolerance: arb) -> int:
     return next((k for k, tail in enumerate(tails) if tail <= tolerance), len(tails) - 1)
 
 
-def _afford_least(series: HypergeometricSeries) -> int:
-    """Refuse a hopeless series before any bound is computed. Returns the `least_degree`."""
-    least, each = planner.least_degree(series, ctx.prec), operation_seconds(ctx.prec)
-    bounding = STEP_SECONDS * len(series.widths) * least / planner.operations(series, least)
-    planner.afford_terms(series, least, each + bounding, ctx.prec)
-    return least
-
-
 def _best_tails(series: HypergeometricSeries, tolerance: arb) -> list[arb]:
     """Bounds on the rest after each degree. A kind of bound that cannot repay its cost is skipped."""
-    least, rows, each = _afford_least(series), len(series.widths), operation_seconds(ctx.prec)
+    _afford(cost := planner.least_cost(series, ctx.prec))
+    least, rows, each = int(cost.degree), len(series.widths), operation_seconds(ctx.prec)
     with precision(64):
         first = trace_tails(series, tolerance, 2 * rows * (least + 10)) if series.rank > 3 else None
         if first and planner.operations(series, len(first)) * each < 2 * rows * len(first) * STEP_SECONDS:
@@ -128,7 +124,7 @@ def _sum(series: HypergeometricSeries, bits: int, tolerance: arb) -> tuple[arb, 
     signed = planner.has_negative_terms(series)
     likely = _degree(tails, tolerance if signed else tolerance.max(tails[0] * share))
     lost = planner.lost_bits(series, likely) + (max(log2(tails[0]), 0) if signed else 0)
-    planner.afford_terms(series, likely, operation_seconds(ctx.prec + lost), ctx.prec + lost)
+    _afford(planner.terms_cost(series, likely, operation_seconds(ctx.prec + lost), ctx.prec + lost))
     with extra_bits(lost):
         total, degree = arb(0), -1
         for tail, term in zip(tails, _terms(series, likely, arb(1)), strict=False):
@@ -161,23 +157,47 @@ def _series_kernel(form: Form, effort: Effort) -> Enclosure:
     )
 
 
-def _finite_kernel(form: Form, total: fmpq, effort: Effort) -> Enclosure:
+def _finite_kernel(form: Form, total: fmpq, last: int, effort: Effort) -> Enclosure:
     factor = fmpq(0) if total == 0 else form.exact_factor()
     value = _factor(form) * total if factor is None else factor * total
-    return Enclosure(value, form.name, form.series.last_degree or None, scale=-math.inf)
+    return Enclosure(value, form.name, last or None, scale=-math.inf)
 
 
-def by_easiest_form(forms: list[Form], digits: int) -> Certified:
-    """The common value of some equal forms: by one that terminates soon, or else by the `easiest`."""
-    endless = []
+def _finite_route(form: Form, last: int, digits: int) -> Route[Certified]:
+    return Route(
+        form.name,
+        lambda _: certify(partial(_finite_kernel, form, exact_sum(form.series, last), last), digits),
+        partial(planner.exact_cost, form.series, last),
+        worth=_EXACT_SECONDS,
+    )
+
+
+def _endless_route(form: Form, digits: int, is_easiest: bool, worth: float) -> Route[Certified]:
+    series = form.series
+
+    def estimate() -> Estimate:
+        # Large parameters can make a harder form so much shorter that it wins in spite of its cancellation.
+        cost = planner.least_cost(series, digits * math.log2(10))
+        return cost if is_easiest else cost._replace(seconds=3 * cost.seconds)
+
+    needs = {"eigenvalues below 1 in size": len(series.a) <= len(series.b) or series.sizes[0] < 1}
+    return Route(form.name, lambda _: certify(partial(_series_kernel, form), digits), estimate, needs, worth)
+
+
+def by_quickest_form(forms: list[Form], digits: int) -> Certified:
+    """The common value of some equal forms."""
+    routes, endless = [], []
     for form in forms:
-        other = form.series
-        if form.gammas.exact() == 0:
-            return exactly(0, digits, form.name)
-        if (last := other.last_degree) is None:
+        if (last := 0 if form.gammas.exact() == 0 else form.series.last_degree) is None:
             endless.append(form)
-        elif last == 0 or (
-            last < 10**4 and planner.operations(other, last) * planner.exact_seconds(other, last) < 0.2
-        ):
-            return certify(partial(_finite_kernel, form, exact_sum(other, last)), digits)
-    return certify(partial(_series_kernel, planner.easiest(endless)), digits)
+        else:
+            routes.append(_finite_route(form, last, digits))
+    endless.sort(key=lambda form: planner.difficulty(form.series))
+    worth = _EXACT_SECONDS if routes else 0.005
+    routes += [_endless_route(form, digits, form is endless[0], worth) for form in endless]
+    if all(route.obstacle for route in routes):
+        raise DomainError(
+            "the series converges too slowly to bound where one eigenvalue is -1 and another is from 1/2 to "
+            "below 1; give a degree for an exact partial sum"
+        )
+    return choose("this function", routes)

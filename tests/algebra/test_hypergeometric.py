@@ -251,3 +251,35 @@ def test_the_command_refuses(capsys, line, status, message):
     found, out, err = run(capsys, line)
     assert (found, out) == (status, "")
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "x", "routes"),
+    [
+        ([], [], "-0.75", ["series", "closed form"]),
+        (["1.5"], ["3.5"], "-6", ["series", "Kummer's transformation"]),
+        (["4.5"], ["2.5"], "3", ["series", "Kummer's transformation"]),
+        (["1.25", "2"], ["4.5"], "-0.375", ["series", "Euler's transformation", "Pfaff's transformation"]),
+        (["1.25", "2"], ["4.5"], "1", ["Gauss's sum"]),
+        (["-3", "2"], ["4.5"], "5", ["terminating series"]),
+    ],
+)
+def test_each_equal_form_can_be_forced(a, b, x, routes):
+    expected = mpmath.nstr(
+        mpmath.hyper(list(map(mpmath.mpf, a)), list(map(mpmath.mpf, b)), mpmath.mpf(x)), 60
+    )
+    for name in routes:
+        with xr.route(name):
+            found = xr.hypergeometric(a, b, [x])
+        assert found.method == name
+        assert_encloses(found, expected, slack=SLACK)
+
+
+def test_a_form_that_cannot_serve_is_refused_and_not_replaced():
+    with (
+        pytest.raises(xr.DomainError, match="needs eigenvalues below 1 in size"),
+        xr.route("Pfaff's transformation"),
+    ):
+        xr.hypergeometric(["1.25", 2], ["4.5"], ["0.7", "0.1"])
+    with pytest.raises(xr.DomainError, match="hold are 'partial sum'"), xr.route("series"):
+        xr.hypergeometric([1], [2], [1, 2], degree=3)
