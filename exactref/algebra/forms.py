@@ -27,12 +27,12 @@ class Gammas(NamedTuple):
     bottoms: tuple[fmpq, ...] = ()
 
     def ball(self) -> arb:
-        """Its value."""
+        """The ratio of gamma functions, at the working precision."""
         factors = (*(arb(x).gamma() for x in self.tops), *(arb(x).rgamma() for x in self.bottoms))
         return math.prod(factors, start=arb(1))
 
     def exact(self) -> fmpq | None:
-        """Its value, where that is 0 or the arguments pair off with whole differences of moderate size."""
+        """The ratio as a rational, if it is 0 or the arguments pair off with small whole differences."""
         if any(first_zero(x, 0) is not None for x in self.bottoms):
             return _ZERO
         tops, bottoms = (sorted(side, key=lambda x: (x - x.floor(), x)) for side in self)

@@ -140,15 +140,19 @@ class Hypothesis(NamedTuple):
     df_h: int
 
 
+def _check_rows(transform: fmpq_mat | None, p: int) -> None:
+    if transform is not None and transform.nrows() != p:
+        raise DomainError(
+            f"the transform needs a row for each of the {p} responses, and a column for each new response; "
+            f"it has {transform.nrows()} rows"
+        )
+
+
 def transformed(products: fmpq_mat, transform: fmpq_mat | None) -> fmpq_mat:
     """M' S M, for an error or covariance matrix S. M must have independent columns."""
     if transform is None:
         return products
-    if transform.nrows() != products.nrows():
-        raise DomainError(
-            f"the transform needs a row for each of the {products.nrows()} responses, and a column for each "
-            f"new response; it has {transform.nrows()} rows"
-        )
+    _check_rows(transform, products.nrows())
     if not transform.ncols() or transform.rank() < transform.ncols():
         raise DomainError("the new responses of the transform are zero or collinear; leave the surplus out")
     return transform.transpose() * products * transform
@@ -171,11 +175,7 @@ def hypothesis(
     """
     if contrast.ncols() != inverse.order:
         raise DomainError(f"{name} needs {inverse.order} columns; it has {contrast.ncols()}")
-    if transform is not None and transform.nrows() != coefficients.ncols():
-        raise DomainError(
-            f"the transform needs a row for each of the {coefficients.ncols()} responses, and a column for "
-            f"each new response; it has {transform.nrows()} rows"
-        )
+    _check_rows(transform, coefficients.ncols())
     columns = contrast.transpose()
     solved = inverse.times(columns)
     if inverse.rank < inverse.order and inverse.gram * solved != columns:

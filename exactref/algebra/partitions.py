@@ -116,7 +116,7 @@ class Layer:
 
 @bounded_cache(120_000, lambda found: len(found.partitions) + 8)
 def layer(k: int, parts: int) -> Layer:
-    """The cached `Layer`."""
+    """The partitions of k into at most `parts` parts, kept with the coefficients computed for them."""
     checkpoint()
     return Layer(k, parts)
 

@@ -55,7 +55,7 @@ def by_minors(series: HypergeometricSeries, degree: int) -> bool:
 
 
 def operations(series: HypergeometricSeries, degree: int) -> float:
-    """Those of the cheaper of the two."""
+    """About how many scalar operations the cheaper recurrence needs to reach `degree`."""
     return min(minor_operations(series, degree), partition_operations(series, degree))
 
 
@@ -98,5 +98,5 @@ def lost_bits(series: HypergeometricSeries, degree: int) -> float:
 
 
 def difficulty(series: HypergeometricSeries) -> tuple[fmpq, fmpq]:
-    """What orders equal forms: the size of the argument, and then its negative part, whose terms cancel."""
+    """A key that puts the easiest form first: the argument's size, and then its negative part."""
     return series.sizes[0], sum((-value for value in series.x if value < 0), fmpq(0))

@@ -109,7 +109,7 @@ def row_tails(series: HypergeometricSeries, tolerance: arb) -> list[arb]:
 
 
 def trace_tails(series: HypergeometricSeries, tolerance: arb, most: int) -> list[arb] | None:
-    """As `row_tails`, but sharp for many eigenvalues; None if it needs more than `most` degrees.
+    """Bounds on the rest after each degree, sharp for many eigenvalues; None past `most` degrees.
 
     Bound: the |C_kappa(X)| of degree k add up to at most (tr |X|)^k, and |phi_kappa(Y)| <= max |y|^k.
         Box n of a partition, counted from 0, has a content from -min(n, rows - 1)/2 to n, so its factor

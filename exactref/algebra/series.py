@@ -67,7 +67,7 @@ class HypergeometricSeries:
         return None if None in self.widths else sum(width or 0 for width in self.widths)
 
     def box(self, content: fmpq) -> fmpq:
-        """What one box contributes to prod (a)_kappa / prod (b)_kappa.
+        """The factor that a box of this content adds to prod (a)_kappa / prod (b)_kappa.
 
         It is 0 at a pole. The caller has checked that an upper parameter ends the series before it.
         """

@@ -38,7 +38,7 @@ class Spectrum:
 
     @property
     def polynomial(self) -> fmpq_poly:
-        """|I + tX|."""
+        """The determinant |I + tX|, as a polynomial in t."""
         return fmpq_poly(list(self.coefficients))
 
     @property

@@ -53,7 +53,7 @@ def finite(at: Callable[[Number, int], Certified | float], x: Number, digits: in
 
 
 def density_across(at: AtPoint, slope: fmpq | None, x: Bounds, digits: int) -> Bounds:
-    """Every value across x of a density f, given that (log f)' >= slope if that is negative, else <= it.
+    """Bounds on a density f across x, given that (log f)' >= slope if that is negative, else <= it.
 
     Bound: f(t) exp(-slope t) is monotone. So f is at least its value at one end times exp(-d), and at
         most its value at the other times exp(d), where d = |slope| times the interval's length.

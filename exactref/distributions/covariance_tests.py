@@ -18,7 +18,7 @@ from exactref.certified.numbers import Number, integer, rational, rationals, sho
 from exactref.certified.routes import only
 from exactref.distributions.definition import density_at_end, real_order
 from exactref.distributions.inverted import InvertedLaw
-from exactref.distributions.parameters import MAX_DF
+from exactref.distributions.parameters import MAX_DF, checked_df
 from exactref.inversion.gamma_ratio import (
     GammaRatio,
     box_transform,
@@ -31,19 +31,16 @@ MAX_GROUPS = 100_000
 
 
 def _error_df(df_e: Number, p: int) -> fmpq:
-    df = rational(df_e, "df_e")
-    if df <= p - 1:
+    if rational(df_e, "df_e") <= p - 1:
         raise DomainError(
             f"df_e must be above {p - 1}, or the covariance matrix of {p} responses is singular; "
             f"got {shown(df_e)}"
         )
-    if df > MAX_DF:
-        raise DomainError(f"df_e must be at most 1e15; got {shown(df_e)}")
-    return df
+    return checked_df(df_e, "df_e")
 
 
 def _mean_and_deviation(transform: GammaRatio) -> tuple[float, float]:
-    """Those of Y, roughly."""
+    """The rough mean and standard deviation of the variable Y that has this transform."""
     with precision(64 + transform.guard(arb(0))):
         mean = transform.moment_of_log(1)
         return rough(mean), rough((transform.moment_of_log(2) - mean * mean).sqrt())
@@ -58,7 +55,7 @@ class _DeterminantRatio(InvertedLaw):
 
     @abstractmethod
     def _transform(self) -> GammaRatio:
-        """That of Y = -log W."""
+        """The moment generating function of Y = -log W."""
 
     @property
     def df_e(self) -> Fraction:

@@ -115,7 +115,7 @@ class LawDefinition(ABC):
         return -slope if slope is not None and self._rejects_above else slope
 
     def _outside_note(self, x: Number) -> str | None:
-        """What to tell someone whose observed statistic is outside the support; None if it is not."""
+        """The warning for an observed statistic that is outside the support; None if it is inside."""
         wide = enclosed(x, 1)
         places = [self._place(end) for end in (wide._ends() if wide is not None else (x,))]
         side, point = min(places, key=lambda place: abs(place[0]))

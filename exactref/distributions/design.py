@@ -26,7 +26,7 @@ RATIOS_NOTE = (
 
 
 def _spectrum(h: fmpq_mat, covariance: fmpq_mat) -> Spectrum:
-    """That of Sigma^-1 H, from a matrix of the order of H's rank.
+    """The nonzero eigenvalues of Sigma^-1 H, from a matrix whose order is the rank of H.
 
     Formula: if the columns K of H are a basis and A is their square block, H = K A^-1 K'.
         So Sigma^-1 H has the nonzero eigenvalues of A^-1 K' Sigma^-1 K.

@@ -45,7 +45,7 @@ class MixtureLaw(Law):
 
     @abstractmethod
     def _summand(self, quantity: str, span: Span, scale: fmpq) -> tuple[Summand, fmpq]:
-        """What each component gives to a quantity at this `_scale`, and a constant factor of the sum."""
+        """The value of each component that the weights multiply, and a constant factor of their sum."""
 
     @property
     def p(self) -> int:
@@ -84,7 +84,7 @@ class MixtureLaw(Law):
         return True
 
     def _scale(self, lam: fmpq | None) -> fmpq:
-        """What every covariance ratio, and with it every l/(1-l), is divided by."""
+        """The divisor of every covariance ratio, and so of every l/(1-l). It is 1 / lam if that is given."""
         if self._rescales:
             return self._model.ratios[0] if lam is None else 1 / lam
         if lam not in (None, ONE):
@@ -127,7 +127,7 @@ class MixtureLaw(Law):
         return {}
 
     def _arguments(self) -> dict[str, Hashable]:
-        """Those that are 0 or empty are left out, as is df_e for a law with no error matrix."""
+        """The constructor's arguments, less the empty lists, and less df_e where there is no error matrix."""
         model = self._model
         design: dict[str, Hashable] = {"p": model.p, "df_h": 2 * model.a, "df_e": 2 * (model.nu - model.a)}
         lists = {"omega": model.omega, "rho2": model.rho2, "cov_ratios": model.unequal and model.ratios}

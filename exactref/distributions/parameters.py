@@ -25,7 +25,8 @@ _DOUBLE_NOISE, _SINGLE_NOISE = fmpq(1, 10**10), fmpq(1, 10**5)
 """An impossible eigenvalue this much smaller than the largest is put down to rounding in its float type."""
 
 
-def _degrees(value: Number, name: str) -> fmpq:
+def checked_df(value: Number, name: str) -> fmpq:
+    """Degrees of freedom, which need not be whole."""
     df = positive(value, name)
     if df > MAX_DF:
         raise DomainError(f"{name} must be at most 1e15; got {shown(value)}")
@@ -103,7 +104,7 @@ def checked_model(
 ) -> Model:
     """The model that a law's arguments describe."""
     size = integer(p, "p", 1, MAX_P)
-    hypothesis, error = _degrees(df_h, "df_h"), _degrees(df_e, "df_e")
+    hypothesis, error = checked_df(df_h, "df_h"), checked_df(df_e, "df_e")
     if hypothesis.q != 1 and hypothesis < size - 1:
         raise DomainError(f"df_h must be a whole number, or above p - 1 = {size - 1}; got {shown(df_h)}")
     if error <= size - 1:

@@ -150,7 +150,7 @@ class QuadraticForm(InvertedLaw):
         return only("cumulants", lambda: Enclosure(form_moment(self._form, int(order.p))), "this moment")
 
     def _mean_and_deviation(self) -> tuple[arb, arb]:
-        """Those of the form less its constant, roughly."""
+        """The rough mean and standard deviation of the form less its constant."""
         with precision(256):
             mean, variance = cumulants(self._form, 2)
             return arb(mean - self._form.constant).mid(), arb(variance).sqrt().mid()
@@ -200,7 +200,7 @@ class QuadraticForm(InvertedLaw):
         side, shared = self._side_of_quantile(q, upper, bits)
 
         def tail(y: fmpq, above: bool, effort: Effort) -> Enclosure:
-            """That of the distance y from the constant, on that side."""
+            """A tail of the distance y from the constant, on the quantile's side of it."""
             with extra_bits(shared):
                 return self._tail((centre + (side or 1) * y,), above == (side >= 0), effort)
 

@@ -87,7 +87,7 @@ def certified_log(kernel: Kernel, digits: int, within: Range) -> Certified | flo
 
 
 def _log_across(digits: int, x: Bounds) -> Bounds:
-    """Each end keeps all its bits, as one near 1 must."""
+    """Bounds on the logarithm across x. Each end keeps all its bits, as one near 1 must."""
     ends = []
     for end, side in zip(x, (arb.lower, arb.upper), strict=True):
         with precision(4 * digits + 64 + min(end.p.bit_length(), end.q.bit_length(), 20_000)):

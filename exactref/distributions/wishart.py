@@ -153,7 +153,7 @@ class WishartRoot(MixtureLaw):
         return density_at_end(x, shape.bottom_order(self._index), limit)
 
     def _exact_moment(self, order: fmpq) -> fmpq | None:
-        """With one root and equal variances, the moment of a noncentral chi-square variable."""
+        """The moment of a noncentral chi-square, where there is one root and the variances are equal."""
         model, r = self._model, int(order.p)
         if model.s > 1 or model.ratios[0] != model.ratios[-1]:
             return None

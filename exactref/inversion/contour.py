@@ -33,7 +33,7 @@ class Hyperbola(NamedTuple):
     d: float
 
     def across(self, y: float, u: arb) -> arb:
-        """Re s(u + iy)."""
+        """The real part of the path's point s(u + iy)."""
         return self.c + self.w * ((arb(self.phi) - y).sin() * u.cosh() - arb(self.phi).sin())
 
     def least_height(self, u: arb) -> arb:

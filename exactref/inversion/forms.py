@@ -39,7 +39,7 @@ class WeightedSum:
         return cls(tuple(merged))
 
     def terms(self) -> list[ChiSquareTerm]:
-        """The terms."""
+        """The weighted chi-square variables."""
         return [ChiSquareTerm(*entry) for entry in self.entries]
 
     def power_sums(self, count: int) -> list[arb | fmpq]:

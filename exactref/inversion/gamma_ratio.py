@@ -102,12 +102,12 @@ class GammaRatio(Transform):
         return sum(logs, type(s)(0))
 
     def value(self, s: acb) -> acb:
-        """M(s)."""
+        """The moment generating function M(s)."""
         rate, at_zero = self._constants()
         return (self._logarithm(s) - at_zero - s * rate).exp()
 
     def right(self, s: arb) -> Tangent:
-        """K(s) and K'(s)."""
+        """The cumulant function K(s) and its slope, since every pole is on the right."""
         rate, at_zero = self._constants()
         slope = -rate
         for start, length, scale, power in self.chains:
@@ -168,22 +168,22 @@ class GammaRatio(Transform):
 
 
 def wilks_transform(p: int, df_h: fmpq, df_e: fmpq) -> GammaRatio:
-    """Of Wilks's criterion under the null. Each zero lies df_h / 2 to the right of a pole."""
+    """The transform for Wilks's criterion under the null. Each zero lies df_h / 2 to the right of a pole."""
     return GammaRatio([Factor(df_e, p), Factor(df_e + df_h, p, power=-1)])
 
 
 def independence_transform(sets: Sequence[int], df_e: fmpq) -> GammaRatio:
-    """Of det S over the product of its diagonal blocks' determinants: a product of Wilks's criteria."""
+    """The transform for det S over its diagonal blocks' determinants: a product of Wilks's criteria."""
     return GammaRatio([Factor(df_e, sum(sets)), *(Factor(df_e, p, power=-1) for p in sets)])
 
 
 def sphericity_transform(p: int, df_e: fmpq) -> GammaRatio:
-    """Of det S / (tr S / p)^p. By Gauss's multiplication formula it is a product of beta variables."""
+    """The transform for det S / (tr S / p)^p, a product of betas by Gauss's multiplication formula."""
     return GammaRatio([Factor(df_e, p), Factor(p * df_e, 1, fmpq(p), -1)])
 
 
 def box_transform(p: int, dfs: Sequence[fmpq]) -> GammaRatio:
-    """Of Box's M = Y, for groups with these degrees of freedom.
+    """The transform of Box's M = Y, for groups with these degrees of freedom.
 
     For each i, with y = b - 1/2, a group has floor(df y + i/2) + 1 poles up to b, if that is positive; the
     pooled matrix has as many zeros with the total df. If y <= 0, any one group has as many poles. If y > 0,

@@ -54,7 +54,7 @@ class _Side:
                 self.bits = ctx.prec
 
     def cumulant(self, s: acb) -> acb:
-        """These terms' part of K(s)."""
+        """The part of the cumulant function K(s) that these terms add."""
         self._refresh()
         total, one = acb(0), acb(1)
         for a, weights in self.central:
@@ -88,7 +88,7 @@ def _least(values: Iterable[arb | fmpq]) -> arb | fmpq | None:
 
 
 class QuadraticTransform(Transform):
-    """Of the sum of `terms` and of a normal variable with the mean 0 and this `variance`.
+    """The transform of the sum of `terms` and of a normal variable with the mean 0 and this `variance`.
 
     Domain: each weight is proved to be positive or proved to be negative, df > 0, nc >= 0 and variance >= 0.
     """
@@ -106,7 +106,7 @@ class QuadraticTransform(Transform):
         self.operations = 20 * len(terms)
 
     def guard(self, s: arb | fmpq) -> float:
-        """It depends on the total df and nc alone."""
+        """The bits that cancel within K, which depend on the total df and nc alone."""
         return self._guard
 
     def value(self, s: acb) -> acb:
@@ -114,12 +114,12 @@ class QuadraticTransform(Transform):
         return (self.positive.cumulant(s) + self.negative.cumulant(s) + s * s * (self.variance / 2)).exp()
 
     def right(self, s: arb) -> Tangent:
-        """The positive weights, and the normal variable."""
+        """The part of K and K' from the positive weights and the normal variable."""
         value, slope = self.positive.tangent(s)
         return Tangent(value + s * s * (self.variance / 2), slope + s * self.variance)
 
     def left(self, s: arb) -> Tangent:
-        """The negative weights."""
+        """The part of K and K' from the negative weights."""
         return self.negative.tangent(s)
 
     def decay(self) -> PowerDecay:

@@ -69,7 +69,7 @@ class Approximation:
 
     @classmethod
     def of(cls, law: Law, name: str) -> Approximation:
-        """What `law.approximation(name)` returns."""
+        """The approximation of this name to a law, or a refusal that lists those which it has."""
         chosen = named(law._null(), name)
         return cls(law, chosen, _checked(chosen, law._null()).title)
 

@@ -42,13 +42,13 @@ class ManovaTest(NamedTuple):
 
     @property
     def sizes(self) -> tuple[fmpq, fmpq, fmpq]:
-        """s, t and e."""
+        """The number s of nonzero roots, and the hypothesis and error degrees of freedom t and e."""
         s, t = (fmpq(self.p), self.df_h) if self.df_h > self.p - 1 else (self.df_h, fmpq(self.p))
         return s, t, self.df_h + self.df_e - t
 
 
 class _RaoChange(NamedTuple):
-    """z = x^(-1/c) - 1."""
+    """Rao's change of Wilks's criterion x to the odds z = x^(-1/c) - 1."""
 
     c: Value
 
@@ -66,7 +66,7 @@ class _RaoChange(NamedTuple):
 
 
 class _JohnstoneChange(NamedTuple):
-    """z = (log `odds`(x) - `centre`) / `spread`."""
+    """Johnstone's standardised log-odds of Roy's root x: z = (log `odds`(x) - `centre`) / `spread`."""
 
     odds: Change
     centre: arb

@@ -45,26 +45,26 @@ class Change(Protocol):
     """A change of variable, under which z grows as x becomes more extreme."""
 
     def forward(self, x: Value) -> Value:
-        """z at x."""
+        """The variable z at the statistic x."""
 
     def inverse(self, z: Value) -> Value:
-        """x at z."""
+        """The statistic x at the variable z."""
 
 
 class Fractional(NamedTuple):
-    """z = `scale` u / (1 - `curvature` u), where u = x - `origin`."""
+    """The linear fractional change z = `scale` u / (1 - `curvature` u), where u = x - `origin`."""
 
     scale: Value = ONE
     curvature: fmpq = ZERO
     origin: Value = ZERO
 
     def forward(self, x: Value) -> Value:
-        """z at x."""
+        """The variable z at the statistic x."""
         u = x - self.origin
         return self.scale * u / (1 - self.curvature * u)
 
     def inverse(self, z: Value) -> Value:
-        """x at z."""
+        """The statistic x at the variable z."""
         return self.origin + z / (self.scale + self.curvature * z)
 
 
@@ -74,11 +74,11 @@ class OfMinusLog(NamedTuple):
     outer: Change
 
     def forward(self, x: Value) -> Value:
-        """z at x."""
+        """The variable z at the statistic x."""
         return self.outer.forward(minus_log(x))
 
     def inverse(self, z: Value) -> Value:
-        """x at z."""
+        """The statistic x at the variable z."""
         return arb(-self.outer.inverse(z)).exp()
 
 

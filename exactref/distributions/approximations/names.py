@@ -45,7 +45,7 @@ class Named(NamedTuple):
         return ":".join(map(str, (self.key, *self.given)))
 
     def recipe(self, law: Law) -> Recipe:
-        """Its formula for a law of the statistic. Only one with a power takes account of an alternative."""
+        """The formula for a law of the statistic. Only a formula with a power reads the law's alternative."""
         formula = FORMULAS[self.statistic][self.key]
         if not isinstance(law, Criterion):
             return partial(formula, law._form if isinstance(law, QuadraticForm) else law)

@@ -21,6 +21,8 @@ from exactref.certified.driver import Effort, enclose
 from exactref.certified.gamma import gamma_tails
 from exactref.distributions.law import Law
 from exactref.distributions.noncentral import NoncentralBeta
+from exactref.inversion.quadratic import ChiSquareTerm
+from exactref.inversion.routes import form_tail
 
 Value: TypeAlias = arb | fmpq
 
@@ -40,18 +42,8 @@ def _hull(values: Iterable[Value]) -> Value:
     return reduce(lambda first, second: arb(first).union(arb(second)), values)
 
 
-def _tail_of(law: Law, x: fmpq, upper: bool) -> Value:
-    return enclose(partial(law._tail, (x,), upper), Effort(ctx.prec)).value
-
-
-def _noncentral_chi_square(df: fmpq, nc: fmpq) -> Law:
-    """Loaded late, like the next, since `manova` needs neither."""
-    from exactref.distributions.quadratic_form import QuadraticForm
-
-    return QuadraticForm([1], df, nc)
-
-
 def _tracy_widom() -> Law:
+    """The law for real matrices. It is loaded late, since `manova` does not need it."""
     from exactref.distributions.tracy_widom import TracyWidom
 
     return TracyWidom(1)
@@ -87,7 +79,7 @@ class ChiSquareRatio(ReferenceLaw):
     nc: Value = ZERO
 
     def tail(self, z: Value, upper: bool) -> Value:
-        """The upper tail rises with nc, and falls with df2."""
+        """A tail of the beta law. The upper one rises with nc, and falls with df2."""
         if z == 0:
             return fmpq(upper)
         if not (z > 0 and self.df2 > 0 and arb(self.nc).is_finite()):
@@ -95,18 +87,20 @@ class ChiSquareRatio(ReferenceLaw):
         if self.nc == 0:
             shapes = _corners((self.df2 / 2, False))
             return _hull(beta_tails(z / (1 + z), self.df1 / 2, b, 1 / (1 + z))[upper] for (b,) in shapes)
-        return _hull(
-            _tail_of(NoncentralBeta(self.df1 / 2, df2 / 2, max(nc, ZERO)), odds / (1 + odds), upper)
-            for odds, df2, nc in _corners((z, False), (self.df2, False), (self.nc, True))
-        )
+
+        def at(odds: fmpq, df2: fmpq, nc: fmpq) -> Value:
+            law = NoncentralBeta(self.df1 / 2, df2 / 2, max(nc, ZERO))
+            return enclose(partial(law._tail, (odds / (1 + odds),), upper), Effort(ctx.prec)).value
+
+        return _hull(at(*corner) for corner in _corners((z, False), (self.df2, False), (self.nc, True)))
 
     def guess(self) -> tuple[float, float]:
-        """Those of log U less those of log V."""
+        """A rough centre and spread of log U - log V."""
         spread = math.sqrt(rough(2 / self.df1 + 2 / self.df2))
         return log2(self.df1 / self.df2) * math.log(2), min(spread, 100)
 
     def printed(self, z: Value) -> Value:
-        """The F."""
+        """The F statistic, which is z df2 / df1."""
         return z if z == 0 else z * self.df2 / self.df1
 
 
@@ -118,23 +112,21 @@ class ChiSquare(ReferenceLaw):
     nc: Value = ZERO
 
     def tail(self, z: Value, upper: bool) -> Value:
-        """The upper tail rises with df1 and with nc. It is 1 up to z = 0."""
+        """A tail of the chi-square. The upper one rises with df1 and with nc, and is 1 up to z = 0."""
 
         def at(x: fmpq, df: fmpq, nc: fmpq) -> Value:
             if x <= 0:
                 return fmpq(upper)
-            return (
-                _tail_of(_noncentral_chi_square(df, nc), x, upper)
-                if nc > 0
-                else gamma_tails(x / 2, df / 2)[upper]
-            )
+            if nc > 0:
+                return form_tail([ChiSquareTerm(ONE, df, nc)], x, upper).value
+            return gamma_tails(x / 2, df / 2)[upper]
 
         if not (self.df1 > 0 and arb(self.nc).is_finite()):
             return arb("nan")
         return _hull(at(*corner) for corner in _corners((z, False), (self.df1, True), (self.nc, True)))
 
     def guess(self) -> tuple[float, float]:
-        """Those of the central law."""
+        """A rough centre and spread of the logarithm of a central chi-square."""
         return log2(self.df1) * math.log(2), min(math.sqrt(rough(2 / self.df1)), 100)
 
 
@@ -154,7 +146,7 @@ class TwoChiSquares(ChiSquare):
         return self.weight > 1
 
     def tail(self, z: Value, upper: bool) -> Value:
-        """The two tails' weighted sum."""
+        """The weighted sum of the two chi-squares' tails."""
         first, second = (ChiSquare(self.df1 + more).tail(z, upper) for more in (0, 4))
         return first + self.weight * (second - first)
 
@@ -163,10 +155,10 @@ class RealTracyWidom(ReferenceLaw):
     """Tracy and Widom's law for real matrices."""
 
     def tail(self, z: Value, upper: bool) -> Value:
-        """By the certified law itself."""
+        """A tail of `TracyWidom(1)` across the ball z."""
         span = tuple(x for (x,) in sorted(_corners((z, False))))
         return _tracy_widom()._tail(span, upper, Effort(ctx.prec)).value
 
     def guess(self) -> tuple[float, float]:
-        """That law's own."""
+        """A rough mean and standard deviation."""
         return _tracy_widom()._guess()

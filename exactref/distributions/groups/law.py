@@ -97,7 +97,7 @@ class GroupsLaw(Law):
     @property
     def _kind(self) -> type[Law]:
         """The class whose `from_design` gives this law."""
-        return type(self._test)
+        return type(self if isinstance(self, UnivariateF) else self._test)
 
     def __repr__(self) -> str:
         return f"{self._kind.__name__}.from_design({super().__repr__().partition('(')[2]}"
@@ -226,10 +226,6 @@ class UnivariateF(GroupsLaw, DesignedLaw):
     `pvalue` and `critical` assume sphericity and one covariance, as the test does.
     It comes from `from_design`, where the transform "differences" makes it a test about time.
     """
-
-    @property
-    def _kind(self) -> type[Law]:
-        return UnivariateF
 
     def _criterion(self) -> Criterion:
         return HotellingLawley(p=1, df_h=self.p * self.df_h, df_e=self.p * self.df_e)

@@ -30,7 +30,7 @@ class ProportionalSeries(NamedTuple):
     model: ProportionalModel
 
     def _scale(self, lam: fmpq | None) -> fmpq:
-        """What every l/(1-l) is divided by: by default, the most that leaves no weight negative."""
+        """The divisor of every l/(1-l): by default, the largest that leaves no weight negative."""
         return self.model.variances[0][0] if lam is None and self.null._rescales else self.null._scale(lam)
 
     def _sum(self, quantity: str, span: Span, scale: fmpq) -> MixtureSum:
@@ -38,7 +38,7 @@ class ProportionalSeries(NamedTuple):
         return ProportionalMixture(self.model.rescaled(scale)), summand, factor
 
     def value(self, quantity: str, span: Span, effort: Effort) -> Enclosure:
-        """As `ExactRoutes.value`."""
+        """A "cdf", "sf", "pdf" or "moment" of the criterion, by the quickest sum over the mixture."""
         if quantity == "pdf" and (x := span[0]) in (0, self.null._top):
             # The power with which a probability vanishes at an end is that of the null law.
             if self.null._end_order((x == 0) == self.null._rejects_above) == 1:
@@ -53,7 +53,7 @@ class ProportionalSeries(NamedTuple):
     def rows(
         self, quantity: str, span: Span, degree: int | None, lam: fmpq | None, effort: Effort
     ) -> list[RawRow]:
-        """The series of that value, degree by degree."""
+        """The terms of that sum and the bounds on its rest, degree by degree."""
         return mixture_rows(*self._sum(quantity, span, self._scale(lam)), degree, effort)
 
     def weights(self, degree: int, digits: int = 30, *, lam: Number | None = None) -> Weights:

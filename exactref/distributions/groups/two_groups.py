@@ -32,7 +32,7 @@ class TwoGroupSeries(NamedTuple):
     groups: TwoGroups
 
     def value(self, quantity: str, span: Span, effort: Effort) -> Enclosure:
-        """As `ExactRoutes.value`."""
+        """A "cdf" or "sf" of the criterion across the span, or its "pdf" inside the support."""
         if quantity == "moment":
             _not_offered("a moment")
         if quantity != "pdf":
@@ -50,5 +50,5 @@ class TwoGroupSeries(NamedTuple):
         return stochastic_bound(self.groups, self.null._odds(x)[0], upper == self.null._rejects_above)
 
     def rows(self, *_: object) -> NoReturn:
-        """Its terms are not those of a mixture, so there is no table of them."""
+        """Refuse a table by degree, since this series is no mixture with weights."""
         _not_offered("a table of the series by degree")

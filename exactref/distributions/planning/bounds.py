@@ -50,7 +50,7 @@ def misses(growth: GrowingStudy, first: int, last: int, alpha: fmpq, bits: int, 
 
 
 def misses_in_groups(small: GroupsLaw, large: GroupsLaw, alpha: fmpq, bits: int, mark: fmpq) -> arb:
-    """As `misses`, for every sample in one allocation from `small` to `large`, with any covariances.
+    """A lower bound on 1 - power for every sample from `small` to `large`, with any covariances.
 
     Formula: Phi(Phi^-1(A) - d). A is the chance that `small` accepts at the critical value of `large`, and d
         is how far the mean of the standardised estimate moves between them, in Mahalanobis distance.
