@@ -130,11 +130,11 @@ def command(
         design = _design(sizes, groups, effects, phi, case, skewness, kurtosis)
     law, report = design.normal, None
     title = f"F test on {law.df1} and {law.df2} df, noncentrality {exactly(to_fmpq(law.nc), digits)}"
-    with study_files(options.out, options.plot) as files, working("the Edgeworth expansion"):
+    keyword = route if route in ROUTE_KEYWORDS else None
+    choosing = forcing(None) if keyword else nullcontext()  # A keyword is not the name of a route.
+    with study_files(options.out, options.plot) as files, working("the Edgeworth expansion"), choosing:
         if series is None:
-            keyword = route if route in ROUTE_KEYWORDS else None
-            with forcing(None) if keyword else nullcontext():
-                values = _values(design, alpha, at, digits, keyword)
+            values = _values(design, alpha, at, digits, keyword)
         else:
             study = truncation_study(design, series, alpha if at is None else at, degree, digits)
             report = SeriesReport(f"{title}: series of {series}", series, study, options)

@@ -167,3 +167,10 @@ def test_bad_input_is_named(tmp_path, monkeypatch, line, message):
     status, out, err = run(line)
     assert (status, out, list(tmp_path.iterdir())) == (2, "", [])
     assert message in err
+
+
+@pytest.mark.parametrize("quantity", ["power", "p_l4", "pdf --at 2"])
+def test_an_edgeworth_series_takes_the_route_that_it_shows(quantity):
+    line = f"anova-power --sizes 8 --effects 0,0,1 --kurtosis 1 --series {quantity} --degree 2 --digits 4"
+    forced = run(f"{line} --route poisson")
+    assert (forced.status, forced.out) == (0, run(line).out)
