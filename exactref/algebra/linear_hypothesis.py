@@ -41,18 +41,14 @@ def selection(size: int, chosen: Sequence[int]) -> fmpq_mat:
     return rows
 
 
-def _leading(reduced: fmpq_mat, rank: int) -> list[int]:
-    """The column in which each nonzero row of an echelon form starts."""
+def pivots(matrix: fmpq_mat) -> list[int]:
+    """The columns that are not combinations of those before them, where the echelon form's rows start."""
+    reduced, rank = matrix.rref()
     found: list[int] = []
     for j in range(reduced.ncols()):
         if len(found) < rank and reduced[len(found), j] != 0:
             found.append(j)
     return found
-
-
-def pivots(matrix: fmpq_mat) -> list[int]:
-    """The columns that are not combinations of those before them."""
-    return _leading(*matrix.rref())
 
 
 def _determinant_bits(matrix: fmpq_mat) -> int:
@@ -112,14 +108,9 @@ class GeneralisedInverse:
     def __init__(self, gram: fmpq_mat) -> None:
         self.gram, self.order = gram, gram.nrows()
         afford_elimination(gram, f"exact least squares on {self.order:,} columns")
-        self._reduced, self.rank = gram.rref()
-        self.kept = _leading(self._reduced, self.rank)
+        self.kept = pivots(gram)
+        self.rank = len(self.kept)
         self.basis = gram if self.rank == self.order else submatrix(gram, self.kept, self.kept)
-
-    def estimable_from(self, column: int) -> fmpq_mat:
-        """A basis of the combinations of A's rows that are zero before `column`."""
-        rows = [i for i, j in enumerate(self.kept) if j >= column]
-        return submatrix(self._reduced, rows, range(self.order))
 
     def times(self, right: fmpq_mat) -> fmpq_mat:
         """G times `right`."""
