@@ -49,8 +49,12 @@ def remaining(trial: Trial, effort: Effort, last: float = math.inf) -> Estimate:
 
 
 def _checked(trial: Trial, effort: Effort, last: float) -> Trial:
-    """A few nodes can make convergence look far slower than it is, so a dear forecast gets a second trial."""
-    need, degree = remaining(trial, effort, last), 2 * math.ceil(1.2 * trial.degree)
+    """A few nodes can make convergence look far slower than it is, so a dear forecast gets a second trial.
+
+    That trial is smaller where it may only confirm a refusal.
+    """
+    need = remaining(trial, effort, last)
+    degree = 2 * math.ceil((1.2 if affordable(need) else 0.85) * trial.degree)
     if degree < need.degree < 100 * degree and (need.seconds > 2 or not affordable(need)):
         cost = trial.estimate(degree)
         return trial.at(degree) if affordable(cost) and cost.seconds <= _CHECKING_SECONDS else trial

@@ -12,6 +12,7 @@ from exactref.certified.driver import Effort
 from exactref.certified.routes import Estimate, affordable
 from exactref.components.shape import Cost
 from exactref.mixture.acceleration.enclosure import GaussRule, MeasuredSum
+from exactref.mixture.acceleration.rule import gauss_integral
 from exactref.mixture.interface import Mixture
 from exactref.mixture.planner.forecast import Trend, error_trend, likely_error, shortfall
 from exactref.mixture.planner.nodes import gauss_nodes, recurrence
@@ -60,14 +61,16 @@ class Trial:
         """What that would need."""
         return trial_estimate(self.total.mixture, self.total.integrand, degree, extra)
 
+    def _nodes(self, i: int, degree: int) -> list[arb]:
+        """Those of measure i, from the components up to `degree`."""
+        measure = self.total.measures[i]
+        count = max(len(measure.moments) - 1 - (self.degree - degree), 0) // 2
+        with precision(self.total.bits):
+            return [y for y in gauss_nodes(self._polynomials[i], count) if measure.function.allows(y)]
+
     def rule_at(self, degree: int) -> GaussRule:
         """The rule that uses only the components up to `degree`."""
-        nodes = []
-        with precision(self.total.bits):
-            for measure, polynomials in zip(self.total.measures, self._polynomials, strict=True):
-                count = max(len(measure.moments) - 1 - (self.degree - degree), 0) // 2
-                nodes.append([y for y in gauss_nodes(polynomials, count) if measure.function.allows(y)])
-        return GaussRule(self.total, nodes)
+        return GaussRule(self.total, [self._nodes(i, degree) for i in range(len(self._polynomials))])
 
     def shown_rules(self) -> dict[int, GaussRule]:
         """The rules that a series shows, by degree: every even one while that is cheap, and the last."""
@@ -119,7 +122,9 @@ class Trial:
         if (trend := error_trend(measure, polynomials)) is None:
             return 0
         top = 0 if measure.total is None else log2(measure.total)
-        gained, size, goal = lower - self._previous.parts[i].lower, log2(excess), top - bits
+        with precision(self.total.bits):
+            earlier = gauss_integral(measure, self._nodes(i, self.degree - 2)).lower
+        gained, size, goal = lower - earlier, log2(excess), top - bits
         hoped = max(likely_error(measure, polynomials, trend.start) + _LOOSENESS, log2(gained)) + trend.slope
         settling = goal < hoped < size and gained < lower / 4
         turning = trend.slope > (-0.1 if hoped > goal else 0)
@@ -127,10 +132,6 @@ class Trial:
         typical, scale = self.total.mixture.typical_point(integrand), integrand.roots.s * integrand.roots.a
         steps = trend.steps_to_gain((hoped if settling or turning else min(size, top)) - goal)
         return max(steps, trend.start * shortfall(measure, last_node, typical, scale))
-
-    @cached_property
-    def _previous(self) -> GaussRule:
-        return self.rule_at(self.degree - 2)
 
     def least_degree(self, tolerance: arb) -> int:
         """A hopeful degree for `tolerance`, from the orthogonal polynomials alone."""
