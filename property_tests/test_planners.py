@@ -7,7 +7,6 @@ from flint import arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactref.certified import beta
 from exactref.certified.balls import precision
 from exactref.components import markov
 from exactref.components.events import WilksEvent
@@ -17,6 +16,7 @@ from exactref.components.null.traces import hotelling, infinity, pillai, planner
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.routes import components
 from exactref.components.shape import Shape, Side
+from exactref.special import beta, power_integral
 from property_tests.plans import FACTORS, among, changes, encloses, perturbed
 from tests.remainders import hotelling_value, pillai_value
 
@@ -117,7 +117,7 @@ def test_a_sharp_peak(alpha, power, q, cut, terms):
     with precision(2000):
         truth = arb(q).hypgeom_2f1(-power, 1, alpha + 2) / (alpha + 1)
     with precision(200):
-        found = beta._near_end(alpha, power, q, cut / 10, int((200 * min(terms, fmpq(2))).floor()))
+        found = power_integral.near_end(alpha, power, q, cut / 10, int((200 * min(terms, fmpq(2))).floor()))
     # Where the hypotheses of its bound hold, the ball is finite.
     if power >= 0 and 0 < cut * max(1, abs(q)) < 5 and terms > 0 and alpha > 0 < q:
         assert found.is_finite()
@@ -128,7 +128,18 @@ def test_a_sharp_peak(alpha, power, q, cut, terms):
 def test_the_terms_of_the_incomplete_beta_function(a, b, x, terms):
     with precision(300):
         truth = arb(x).beta_lower(a, b, regularized=True)
-    check(partial(beta._series, x, 1 - x, a, b), 3000, terms, truth)
+    check(partial(beta.lower_series, x, 1 - x, a, b), 3000, terms, truth)
+
+
+@given(
+    among("-1/2", "1/2", 3, 30), among("-3/4", "5/2", 20), among("1/20", "1/2", "9/10"), st.integers(1, 80)
+)
+def test_the_terms_of_the_integral_along_a_line(alpha, power, x, terms):
+    with precision(1000):
+        truth = arb(1 - x).hypgeom_2f1(-power, 1, alpha + 2, abc=(alpha + power).q == 1) / (alpha + 1)
+    assert truth.rel_accuracy_bits() > 300
+    check(lambda n: power_integral.series_in_q(alpha, power, arb(1 - x), n), 3000, terms, truth)
+    check(lambda n: power_integral.positive_series(alpha, power, arb(x), n), 5000, terms, truth)
 
 
 @given(SMALL, among("1/100", "1/3"), among(-2, 0, "1/10", 1, 5, 40))

@@ -2,7 +2,7 @@
 
 from tests.trusted import PACKAGE, is_planner, size, subjects
 
-LAYERS = ("certified", "algebra", "inversion", "components", "direct", "mixture", "distributions")
+LAYERS = ("certified", "special", "algebra", "inversion", "components", "direct", "mixture", "distributions")
 NO_BOUND = {
     "certified": (
         "address_space",

@@ -80,6 +80,12 @@ def smaller(first: arb, second: arb) -> arb:
     return second if second.upper() < first.upper() else first
 
 
+def power(base: arb | fmpq, exponent: fmpq) -> arb:
+    """base^exponent for a positive base, keeping its relative accuracy under a large exponent."""
+    with extra_bits(log2(abs(exponent) + 1) + 16):
+        return (arb(base).log() * exponent).exp()
+
+
 def products(first: Scalar, ratios: Iterable[Scalar | fmpq | int]) -> list[Scalar]:
     """The sequence that starts at `first` and is multiplied by each of the ratios in turn."""
     return list(accumulate(ratios, operator.mul, initial=first))

@@ -248,6 +248,12 @@ def _run(what: str, routes: Sequence[Route[T]], forced: Forced | None) -> T:
     )
 
 
+def quickest(what: str, routes: Sequence[Route[T]]) -> T:
+    """`choose`, for a step within a kernel, such as a special function. It is neither forced nor named."""
+    route, plan, _ = _cheapest(what, routes, None)
+    return route.kernel(plan)
+
+
 def only(name: str, kernel: Callable[[], T], what: str = "this value") -> T:
     """`choose`, where there is a single route."""
     return choose(what, [Route(name, lambda _: kernel())])

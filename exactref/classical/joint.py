@@ -16,14 +16,13 @@ from flint import arb, fmpq
 
 from exactref.algebra.partitions import box_products
 from exactref.algebra.values import spherical_layers, spherical_loss, spherical_operations
-from exactref.certified.balls import extra_bits, log2
+from exactref.certified.balls import extra_bits, log2, power
 from exactref.certified.budget import checkpoint
 from exactref.certified.driver import NONNEGATIVE, certify, exactly
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, positive, rationals, shown
 from exactref.certified.value import Certified, SeriesRow
 from exactref.classical.arguments import checked_law, on_ratio_scale, recast, series_rows
-from exactref.components.arithmetic import power
 from exactref.components.envelope import likelihood_envelope
 from exactref.components.shape import Cost, Layers, Shape
 from exactref.distributions.criteria import Roy

@@ -18,7 +18,6 @@ from flint import arb, arb_poly, ctx, fmpq
 
 from exactref.algebra.partitions import Partition, count_up_to, layer
 from exactref.certified.balls import extra_bits, log2, products, rough
-from exactref.certified.beta import beta_kernel
 from exactref.certified.budget import afford, checkpoint
 from exactref.certified.numbers import Number, between_0_and_1
 from exactref.certified.value import SeriesRow
@@ -29,6 +28,7 @@ from exactref.distributions.criteria import Wilks
 from exactref.distributions.root_law import Criterion
 from exactref.mixture.moments import WilksMoment
 from exactref.mixture.summand import Summand, Truncation
+from exactref.special.beta import beta_kernel
 
 Betas: TypeAlias = Sequence[tuple[fmpq, fmpq]]
 

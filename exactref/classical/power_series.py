@@ -24,14 +24,13 @@ from exactref.algebra.coefficients import rational_seconds
 from exactref.algebra.partitions import box_products, count_up_to, layer
 from exactref.algebra.transform import binomial_transform
 from exactref.algebra.values import spherical_layers, spherical_operations
-from exactref.certified.balls import extra_bits, log2, rising
+from exactref.certified.balls import extra_bits, log2, power, rising
 from exactref.certified.budget import afford, checkpoint, timed
 from exactref.certified.driver import NONNEGATIVE, Enclosure, certify, checked_digits, exactly
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, positive, shown, to_fraction
 from exactref.certified.value import Certified
 from exactref.classical.arguments import checked_law, choice, on_ratio_scale, recast
-from exactref.components.arithmetic import power
 from exactref.components.envelope import log_rising
 from exactref.distributions.criteria import HotellingLawley
 from exactref.distributions.law import checked_degree

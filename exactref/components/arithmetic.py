@@ -1,19 +1,13 @@
-"""Operations on balls, and on vectors of them, that several kernels share."""
+"""Operations on vectors of balls that several kernels share."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
-from exactref.certified.balls import extra_bits, log2, plus_minus
-
-
-def power(base: arb | fmpq, exponent: fmpq) -> arb:
-    """base^exponent for a positive base, keeping its relative accuracy under a large exponent."""
-    with extra_bits(log2(abs(exponent) + 1) + 16):
-        return (arb(base).log() * exponent).exp()
+from exactref.certified.balls import plus_minus
 
 
 def norm(vector: Sequence[Any]) -> arb:

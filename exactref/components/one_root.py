@@ -6,10 +6,11 @@ from itertools import accumulate
 
 from flint import arb, fmpq
 
-from exactref.certified.beta import beta_kernel, beta_tails
 from exactref.certified.budget import checkpoint
-from exactref.certified.gamma import gamma_kernel, gamma_tails
 from exactref.components.shape import Side
+from exactref.special.beta import beta_kernel
+from exactref.special.gamma import gamma_kernel
+from exactref.special.routes import beta_tails, gamma_tails
 
 
 def beta_run(x: arb | fmpq, rest: arb | fmpq, a: fmpq, b: fmpq, side: Side, count: int) -> list[arb]:

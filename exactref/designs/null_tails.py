@@ -11,11 +11,11 @@ from contextlib import suppress
 from flint import arb, fmpq
 
 from exactref.certified.balls import precision
-from exactref.certified.beta import beta_tails
 from exactref.certified.driver import PROBABILITY, Effort, Enclosure, certify, exactly
 from exactref.certified.errors import BudgetError
 from exactref.certified.value import Certified
 from exactref.distributions.law import Law
+from exactref.special.routes import beta_tails
 
 _SHORT_BITS = 256
 

@@ -10,7 +10,6 @@ from fractions import Fraction
 from flint import arb, fmpq, fmpz
 
 from exactref.certified.balls import log2, precision, rising
-from exactref.certified.beta import exact_beta
 from exactref.certified.driver import Effort, Enclosure, RawRow
 from exactref.certified.errors import DomainError
 from exactref.certified.numbers import Number, positive, rational, shown, to_fraction
@@ -20,6 +19,7 @@ from exactref.distributions.law import DesignedLaw, Law, Span
 from exactref.mixture.poisson.families import Family, Kernels, Moments, Point, tails
 from exactref.mixture.poisson.routes import kernel_routes, mixture_route, series_rows, tail_routes
 from exactref.mixture.poisson.sums import gamma_moment, weight
+from exactref.special.beta import exact_beta
 
 MAX_SHAPE_EXPONENT = 100
 

@@ -6,7 +6,6 @@ from flint import arb, fmpq
 
 from exactref.certified.balls import precision
 from exactref.certified.driver import Effort
-from exactref.certified.gamma import gamma_tails, lower_series
 from exactref.components.moments import eigenvalue as moments
 from exactref.components.moments.roots import LogGrid
 from exactref.components.shape import Laguerre, Side
@@ -14,6 +13,8 @@ from exactref.direct.wishart import largest
 from exactref.distributions.wishart import WishartRoot
 from exactref.mixture.laguerre import EigenvalueSummand, upper_tail_bound
 from exactref.mixture.routes import mixture_value
+from exactref.special.gamma import lower_series
+from exactref.special.routes import gamma_tails
 from tests.checks import ball_holds
 from tests.remainders import high_precision, holds  # noqa: F401
 

@@ -7,8 +7,7 @@ import pytest
 from flint import arb, fmpq
 
 import exactref as xr
-from exactref.certified.balls import precision
-from exactref.components import segment
+from exactref.certified.balls import power, precision
 from exactref.components.moments.rescaled import Of, rescaled_moments
 from exactref.components.moments.roots import LogGrid, RootPower, _far_tail, _RootSums, root_moments
 from exactref.components.null import pfaffian
@@ -61,7 +60,7 @@ def test_the_rounding_of_the_trapezoid_rules_nodes(monkeypatch):
 @pytest.mark.parametrize("m", ["-1/2", 2])
 def test_selbergs_bound_on_a_ratios_tail(index, m):
     law, y = shape(3, m, "1/2"), fmpq(1000)
-    bound = _far_tail(law, index) * segment.power(y, -law.top_order(index))
+    bound = _far_tail(law, index) * power(y, -law.top_order(index))
     truth = pfaffian.root_tail(law, index, y / (1 + y), Side.HIGH)
     assert truth < bound < 100 * truth
 

@@ -7,11 +7,9 @@ import mpmath as mp
 import pytest
 from flint import acb, arb, fmpq
 
-from exactref.certified import beta
 from exactref.certified.balls import precision
 from exactref.certified.errors import DomainError
 from exactref.certified.route_forcing import route
-from exactref.components import segment
 from exactref.components.events import HotellingEvent, WilksEvent
 from exactref.components.null.exact import exact_hotelling_cdf, exact_pillai_cdf
 from exactref.components.null.traces import hotelling, pillai, planner, taylor
@@ -19,6 +17,9 @@ from exactref.components.null.traces import infinity as hotelling_infinity
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.routes import components
 from exactref.components.shape import Side
+from exactref.special import beta, power_integral
+from exactref.special.planner import peak
+from exactref.special.routes import rising_integral
 from tests.checks import fraction
 from tests.remainders import high_precision, holds, shape  # noqa: F401
 
@@ -34,7 +35,7 @@ def test_an_all_but_certain_event():
 
 def test_a_far_beta_tail_by_parts():
     with precision(1000):
-        found = beta._upper_by_parts(fmpq(1, 2), fmpq(1, 2), fmpq(7, 2), fmpq(200), 20)
+        found = beta.upper_by_parts(fmpq(1, 2), fmpq(1, 2), fmpq(7, 2), fmpq(200), 20)
     holds(found, fraction(mp.betainc(200, 3.5, 0, 0.5, True)), 18)
 
 
@@ -44,7 +45,7 @@ def test_a_far_beta_tail_by_parts():
 def test_the_integral_along_a_line(alpha, power, x):
     a, b, start = (mp.mpf(F(value).numerator) / F(value).denominator for value in (alpha, power, x))
     truth = start**b * mp.hyp2f1(-b, a + 1, a + 2, 1 - 1 / start) / (a + 1)
-    holds(segment._rising(fmpq(alpha), fmpq(power), arb(fmpq(x)), 12), fraction(truth), 10)
+    holds(rising_integral(fmpq(alpha), fmpq(power), arb(fmpq(x)), 12), fraction(truth), 10)
 
 
 def one_root_cdf(x):
@@ -147,12 +148,13 @@ def test_that_walk_is_refused_where_its_gain_is_not_proved():
 )
 def test_the_integral_at_a_sharp_peak(alpha, power, q, cut, terms, bits):
     a, b, z = (mp.mpf(F(value).numerator) / F(value).denominator for value in (alpha, power, q))
-    found = beta._near_end(fmpq(alpha), fmpq(power), fmpq(q), fmpq(cut), terms)
+    found = power_integral.near_end(fmpq(alpha), fmpq(power), fmpq(q), fmpq(cut), terms)
     holds(found, fraction(mp.hyp2f1(-b, 1, a + 2, z) / (a + 1)), bits)
 
 
 def test_a_sharp_peak_across_a_ball():
+    arguments = fmpq(4000), fmpq(1000), arb(0.5, 2.0**-30)
     with precision(64):
-        found = beta.peak_integral(fmpq(4000), fmpq(1000), arb(0.5, 2.0**-30))
+        found = power_integral.at_peak(*arguments, peak(*arguments).plan)
     for q in (mp.mpf(0.5) - 2.0**-30, mp.mpf(0.5) + 2.0**-30):
         holds(found, fraction(mp.hyp2f1(-1000, 1, 4002, q) / 4001), 15)

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 import exactref as xr
 from exactref.certified.balls import precision
-from exactref.certified.beta import gauss_2f1
+from exactref.special.beta import gauss_2f1
 from tests.checks import assert_agree, assert_encloses, fraction
 from tests.remainders import holds
 

@@ -1,11 +1,13 @@
 """Deletions of the bounds in: null laws."""
 
 DELETIONS = [
+    ("special/beta.py", "tests/components/test_remainders.py", [("plus_minus(2 * term)", "0")]),
     (
-        "certified/beta.py",
+        "special/power_integral.py",
         "tests/components/test_remainders.py",
         [
-            ("plus_minus(2 * term)", "0"),
+            ("plus_minus(term * factor)", "0"),
+            ("plus_minus(term))", "0)"),
             ("plus_minus(rest)) * cut", "0) * cut"),
             ("outer.union(arb(0))", "0"),
             ("q.rad() * beta", "0 * beta"),
@@ -37,11 +39,6 @@ DELETIONS = [
             ("else error * gain)", "else arb(0))"),
             ("return (1 + 2 * arb(sum(fluxes, fmpq(0))).sqrt() * spread) / min(law)", "return arb(1)"),
         ],
-    ),
-    (
-        "components/segment.py",
-        "tests/components/test_remainders.py",
-        [("plus_minus(term * factor_bound)", "0"), ("plus_minus(term))", "0)")],
     ),
     (
         "components/null/traces/taylor.py",

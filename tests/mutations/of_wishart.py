@@ -3,7 +3,7 @@
 TESTS = "tests/components/test_laguerre_remainders.py"
 
 DELETIONS = [
-    ("certified/gamma.py", TESTS, [("plus_minus(term / gap)", "0")]),
+    ("special/gamma.py", TESTS, [("plus_minus(term / gap)", "0")]),
     (
         "direct/wishart/largest.py",
         TESTS,

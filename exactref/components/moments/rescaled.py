@@ -16,11 +16,10 @@ from typing import TypeAlias
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from exactref.algebra.partitions import box_products, layer
-from exactref.certified.balls import plus_minus, products
-from exactref.certified.beta import beta_moments
+from exactref.certified.balls import plus_minus, power, products
 from exactref.certified.budget import checkpoint
-from exactref.components.arithmetic import power
 from exactref.components.shape import Layers, Shape
+from exactref.special.beta import beta_moments
 
 _Moments: TypeAlias = list[list[arb]]
 

@@ -17,14 +17,13 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpz_mat
 
 from exactref.algebra.partitions import box_products
-from exactref.certified.balls import extra_bits, log2, precision
-from exactref.certified.beta import beta_moments
+from exactref.certified.balls import extra_bits, log2, power, precision
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
-from exactref.components.arithmetic import power
 from exactref.components.one_root import beta_run
 from exactref.components.segment import segment_moments
 from exactref.components.shape import Layers, Shape, Side
+from exactref.special.beta import beta_moments
 
 
 class Boundary(NamedTuple):

@@ -11,10 +11,10 @@ from itertools import islice
 from flint import fmpq, fmpq_poly
 
 from exactref.certified.balls import rising
-from exactref.certified.beta import exact_beta
 from exactref.certified.budget import afford, checkpoint
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.shape import Shape
+from exactref.special.beta import exact_beta
 
 
 def has_short_cdf(shape: Shape, x: fmpq) -> bool:

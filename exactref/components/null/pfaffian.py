@@ -12,12 +12,13 @@ import math
 from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq, fmpq_mat, fmpq_poly
 
 from exactref.certified.balls import extra_bits, log2, plus_minus, precision
-from exactref.certified.beta import beta_kernel, beta_tails, exact_beta, log_beta
 from exactref.certified.budget import afford, checkpoint, operation_seconds
 from exactref.certified.cache import bounded_cache
-from exactref.certified.gamma import gamma_kernel, gamma_tails
 from exactref.components.null.counting import Counting, Entries, Seeds
 from exactref.components.shape import Ensemble, Shape, Side
+from exactref.special.beta import beta_kernel, exact_beta, log_beta
+from exactref.special.gamma import gamma_kernel
+from exactref.special.routes import beta_tails, gamma_tails
 
 
 def _check(shape: Ensemble, index: int, x: fmpq | arb) -> None:

@@ -12,13 +12,13 @@ from typing import Any
 from flint import fmpq
 
 from exactref.certified.balls import precision
-from exactref.certified.beta import beta_tails
 from exactref.certified.errors import BudgetError, DomainError
 from exactref.designs.data import selection
 from exactref.designs.data.columns import Column, coded
 from exactref.designs.data.sources import Dataset
 from exactref.designs.linear_model.least_squares import LinearModel
 from exactref.designs.linear_model.terms import interaction
+from exactref.special.routes import beta_tails
 from exactref.tables.names import find_name, name_key
 
 _SUBJECT = re.compile(

@@ -14,13 +14,13 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq
 
 from exactref.certified.balls import BOUND_BITS, extra_bits, log2, plus_minus, precision
-from exactref.certified.beta import beta_tails
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
 from exactref.components.one_root import beta_run
 from exactref.components.shape import Side
 from exactref.direct.two_groups.study import DiscAndSegment, Powers, TwoGroups, power_product
 from exactref.direct.two_groups.zonal import taylor_coefficients
+from exactref.special.routes import beta_tails
 
 _ARCS = 48
 _BLOCK = 48

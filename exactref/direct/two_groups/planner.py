@@ -7,7 +7,6 @@ import math
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import log2, precision
-from exactref.certified.beta import beta_tails
 from exactref.certified.budget import operation_seconds
 from exactref.certified.routes import Estimate, affordable
 from exactref.components.shape import Side
@@ -20,6 +19,7 @@ from exactref.direct.two_groups.kernels import (
     weight_error,
 )
 from exactref.direct.two_groups.study import TwoGroups
+from exactref.special.routes import beta_tails
 
 _RADII = [fmpq(k, 64) for k in (64, 62, 60, 56, 48, 40, 32, 24, 16, 8)]
 _SHARES = 0.5, 0.65, 0.75, 0.82, 0.88, 0.92, 0.95, 0.98

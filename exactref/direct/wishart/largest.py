@@ -23,13 +23,12 @@ from flint import arb, ctx, fmpq
 from exactref.algebra.minors import minor_terms
 from exactref.algebra.series import HypergeometricSeries
 from exactref.certified.balls import extra_bits, log2, precision, smaller
-from exactref.certified.beta import beta_tails
 from exactref.certified.cache import bounded_cache
 from exactref.certified.driver import Enclosure
-from exactref.certified.gamma import gamma_tails
 from exactref.components.envelope import log_rising
 from exactref.components.one_root import gamma_run
 from exactref.components.shape import Side
+from exactref.special.routes import beta_tails, gamma_tails
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,12 @@ from exactref.algebra.planner import minor_operations
 from exactref.certified.balls import BOUND_BITS, extra_bits, log2, precision
 from exactref.certified.budget import operation_seconds
 from exactref.certified.driver import Effort, Enclosure
-from exactref.certified.gamma import gamma_kernel, gamma_tails
 from exactref.certified.routes import Estimate, Route
 from exactref.components.envelope import log_rising
 from exactref.components.shape import Side
 from exactref.direct.wishart.largest import LargestEigenvalue, moment, moment_rest, value_at
+from exactref.special.gamma import gamma_kernel
+from exactref.special.routes import gamma_tails
 
 
 def _least(enough: Callable[[int], bool]) -> int:

@@ -16,13 +16,12 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import log2, rough
-from exactref.certified.beta import beta_tails
 from exactref.certified.driver import Effort, enclose
-from exactref.certified.gamma import gamma_tails
 from exactref.distributions.law import Law
 from exactref.distributions.noncentral import NoncentralBeta
 from exactref.inversion.quadratic import ChiSquareTerm
 from exactref.inversion.routes import form_tail
+from exactref.special.routes import beta_tails, gamma_tails
 
 Value: TypeAlias = arb | fmpq
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly, ctx, fmpq
 
 from exactref.certified.balls import BOUND_BITS, extra_bits, log2, precision, products, smaller
-from exactref.certified.beta import gauss_2f1
 from exactref.certified.budget import checkpoint
+from exactref.special.beta import gauss_2f1
 
 
 def _hypergeometric(above: list[fmpq], below: list[fmpq], y: arb) -> arb:

@@ -15,7 +15,8 @@ from typing import ClassVar, NamedTuple
 from flint import arb, ctx, fmpq
 
 from exactref.certified.balls import plus_minus
-from exactref.certified.beta import beta_kernel, beta_tails, gauss_2f1
+from exactref.special.beta import beta_kernel, gauss_2f1
+from exactref.special.routes import beta_tails
 
 _MODERATE_SHAPES = 300
 _MODERATE_BITS = 512

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from exactref.certified.balls import extra_bits
+from exactref.certified.balls import extra_bits, power
 from exactref.certified.budget import checkpoint
-from exactref.components.arithmetic import power, widened
+from exactref.components.arithmetic import widened
 from exactref.components.null.traces.system import TraceSystem
 
 

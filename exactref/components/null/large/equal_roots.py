@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq
 
-from exactref.certified.balls import BOUND_BITS, extra_bits, log2, plus_minus, precision, products
-from exactref.components.arithmetic import power
+from exactref.certified.balls import BOUND_BITS, extra_bits, log2, plus_minus, power, precision, products
 from exactref.components.envelope import log_rising
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.null.traces.taylor import origin_terms

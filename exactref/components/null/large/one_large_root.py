@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import BOUND_BITS, extra_bits, log2, plus_minus, precision
+from exactref.certified.balls import BOUND_BITS, extra_bits, log2, plus_minus, power, precision
 from exactref.certified.budget import checkpoint
-from exactref.components.arithmetic import power
 from exactref.components.markov import high_within, log_wilks_moment
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.shape import Shape

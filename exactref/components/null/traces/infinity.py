@@ -14,9 +14,9 @@ from itertools import count
 
 from flint import arb, fmpq
 
-from exactref.certified.balls import plus_minus
+from exactref.certified.balls import plus_minus, power
 from exactref.certified.budget import checkpoint
-from exactref.components.arithmetic import norm, power
+from exactref.components.arithmetic import norm
 from exactref.components.null.traces.system import TraceSystem
 from exactref.components.shape import Shape
 

@@ -12,13 +12,12 @@ from operator import mul
 
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 
-from exactref.certified.balls import extra_bits, log2, plus_minus, precision, products
-from exactref.certified.beta import beta_kernel, beta_moments
+from exactref.certified.balls import extra_bits, log2, plus_minus, power, precision, products
 from exactref.certified.budget import checkpoint
-from exactref.components.arithmetic import power
 from exactref.components.envelope import log_rising
 from exactref.components.one_root import beta_run
 from exactref.components.shape import Shape, Side
+from exactref.special.beta import beta_kernel, beta_moments
 
 _RADIUS = fmpq(1, 4)
 

@@ -1,13 +1,11 @@
-"""Both tails of the incomplete gamma function, for a shape of any size."""
+"""The upper tail of the incomplete gamma function by Arb, and the lower by its series."""
 
 from __future__ import annotations
 
-import math
-
 from flint import arb, ctx, fmpq
 
-from exactref.certified.balls import extra_bits, log2, plus_minus, rough
-from exactref.certified.budget import afford, checkpoint, operation_seconds
+from exactref.certified.balls import extra_bits, log2, plus_minus
+from exactref.certified.budget import checkpoint
 
 
 def gamma_kernel(x: fmpq | arb, a: fmpq) -> arb:
@@ -16,7 +14,7 @@ def gamma_kernel(x: fmpq | arb, a: fmpq) -> arb:
         return (a * arb(x).log() - x - arb(a).lgamma()).exp()
 
 
-def _upper(x: fmpq | arb, a: fmpq) -> arb:
+def upper_by_arb(x: fmpq | arb, a: fmpq) -> arb:
     """Arb's upper tail. Its routes lose different numbers of bits, so a wide ball is tried again."""
     bits, spare = ctx.prec, log2(a + x + 1) + 16
     for extra in (spare, spare + bits):
@@ -40,23 +38,3 @@ def lower_series(x: fmpq | arb, a: fmpq, terms: int) -> arb:
         term *= point / (bottom + k)
     gap = 1 - point / (bottom + terms + 1)
     return gamma_kernel(x, a) / a * (total + (plus_minus(term / gap) if gap > 0 else arb("nan")))
-
-
-def gamma_tails(x: fmpq | arb, a: fmpq) -> tuple[arb, arb]:
-    """P(a, x) and Q(a, x) = 1 - P(a, x), each with a relative error near the working precision.
-
-    Domain: a > 0 and x > 0. Arb's own lower tail is not used: it can lose every bit when a is large.
-    """
-    if not x < a:
-        upper = _upper(x, a)
-        return 1 - upper, upper
-    span, rate = (ctx.prec + log2(a + 2)) * math.log(2), math.log1p(rough((a + 1 - x) / x))
-    terms = min(span / rate, math.sqrt(2 * rough(a) * span) + span) + 2
-    if terms > 30 * ctx.prec and (cancelled := log2(a) - log2(gamma_kernel(x, a))) < 2 * ctx.prec:
-        with extra_bits(cancelled):
-            upper = _upper(x, a)
-            return 1 - upper, upper
-    afford("the incomplete gamma function", seconds=2 * terms * operation_seconds(ctx.prec))
-    with extra_bits(2 * math.log2(terms) + max(-log2(a), 0)):
-        lower = lower_series(x, a, math.ceil(terms))
-        return lower, 1 - lower
