@@ -12,14 +12,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from operator import mul
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpz_mat
+from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from exactref.algebra.partitions import box_products
 from exactref.certified.balls import extra_bits, log2, power, precision
 from exactref.certified.budget import checkpoint
 from exactref.certified.cache import bounded_cache
+from exactref.components.arithmetic import change_basis, triangular
 from exactref.components.one_root import beta_run
 from exactref.components.segment import segment_moments
 from exactref.components.shape import Layers, Shape, Side
@@ -131,46 +133,30 @@ def _inside(shape: Shape, arc: list[arb], edge: Iterator[arb_poly], degree: int)
         yield row
 
 
-def _triangle(rows: Iterator[arb_poly], degree: int) -> list[list[arb]]:
-    return [[row[j] for j in range((degree - r) // 2 + 1)] for r, row in enumerate(rows)]
-
-
-def _legendre_row(d: int) -> list[int]:
-    """4^d times the coefficients of e^(d-2j) y^j in phi_(d), for j from d // 2 down to 0."""
+def _legendre_row(d: int) -> list[arb]:
+    """The coefficients of e^(d-2j) y^j in phi_(d), exactly, for j from d // 2 down to 0."""
+    checkpoint()
     row = [math.comb(2 * d, d)]
     for j in range(d // 2):
         row.append(-row[-1] * 2 * (d - 2 * j) * (d - 2 * j - 1) // ((j + 1) * (2 * d - 2 * j - 1)))
-    return row[::-1]
+    return [arb((whole, -2 * d)) for whole in reversed(row)]
 
 
 @bounded_cache(100_000, lambda matrix: matrix.nrows() ** 2)
-def _legendre_matrix(parity: int, size: int) -> arb_mat:
-    rows = [_legendre_row(parity + 2 * i) for i in range(size)]
-    return arb_mat(fmpz_mat([row + [0] * (size - len(row)) for row in rows]))
+def _legendre_matrix(degrees: range) -> arb_mat:
+    return triangular(list(map(_legendre_row, degrees))).transpose()
 
 
-def _from_moments(shape: Shape, moments: list[list[arb]], degree: int, parts: int) -> Layers:
+def _from_moments(shape: Shape, moments: list[arb_poly], degree: int, parts: int) -> Layers:
     """The components of a linear functional, from its unnormalised values on e^r y^j.
 
     Formula: phi_(k1, k2) = y^(k/2) P_(k1-k2)(e / (2 sqrt y)), with P Legendre's polynomial.
     """
-    quarters = [arb(2) ** (-2 * d) for d in range(degree + 1)]
-    found: Layers = [[] for _ in range(degree + 1)]
-    for parity in range(min(2, degree + 1)):
-        degrees = range(parity, degree + 1, 2)
-        if parts < 2:
-            for k in degrees:
-                checkpoint()
-                terms = (
-                    moments[r][(k - r) // 2] * c for r, c in zip(degrees, _legendre_row(k), strict=False)
-                )
-                found[k] = [sum(terms, arb(0)) * quarters[k]]
-            continue
-        checkpoint()
-        table = arb_mat([[arb(0)] * i + moments[r][: len(degrees) - i] for i, r in enumerate(degrees)])
-        product = _legendre_matrix(parity, len(degrees)) * table
-        for column, k in enumerate(degrees):
-            found[k] = [product[i, column] * quarters[degrees[i]] for i in range(column, -1, -1)]
+    layers = [[moments[k - 2 * j][j] for j in range(k // 2 + 1)] for k in range(degree + 1)]
+    if parts > 1:
+        found = change_basis(layers, _legendre_matrix)
+    else:
+        found = [[sum(map(mul, _legendre_row(k), row[::-1]), arb(0))] for k, row in enumerate(layers)]
     a, nu = shape.a, shape.nu
     scales = box_products(lambda c: (nu + c) / (a + c), parts, (-shape.log_volume()).exp())
     return [[x * y for x, y in zip(*pair, strict=True)] for pair in zip(found, scales, strict=False)]
@@ -185,4 +171,4 @@ def line_components(shape: Shape, line: Boundary, side: Side, degree: int, parts
             tails = beta_run(line.t, line.rest, a, b, side, count)
             arc = [x * y for x, y in zip(tails, beta_moments(a, b, count), strict=True)]
             rows = _inside(shape, arc, rows if side is Side.HIGH else (-row for row in rows), degree)
-        return _from_moments(shape, _triangle(rows, degree), degree, parts)
+        return _from_moments(shape, list(rows), degree, parts)

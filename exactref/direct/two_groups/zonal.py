@@ -11,10 +11,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 
 from exactref.certified.balls import products
 from exactref.certified.budget import checkpoint
+from exactref.components.arithmetic import change_basis, triangular
 from exactref.direct.two_groups.study import HALF, TwoGroups, power_product
 
 Balls: TypeAlias = list[list[arb]]
@@ -22,20 +23,9 @@ Balls: TypeAlias = list[list[arb]]
 
 def _along_degrees(table: Balls, weight: Callable[[int, int], arb]) -> Balls:
     """The sums over i of weight(n, i) table[k][b - i], where n = k - 2b, as two products of matrices."""
-    found: Balls = [[] for _ in table]
-    for parity in (0, 1):
-        checkpoint()
-        rows = table[parity::2]
-        size = len(rows)
-        if size:
-            left = arb_mat([row[::-1] + [0] * (size - len(row)) for row in rows])
-            right = [
-                [weight(2 * j + parity, h - j) for j in range(h + 1)] + [0] * (size - h - 1)
-                for h in range(size)
-            ]
-            product = (left * arb_mat(right)).tolist()
-            found[parity::2] = [row[j::-1] for j, row in enumerate(product)]
-    return found
+    return change_basis(
+        table, lambda ds: triangular([[weight(n, (d - n) // 2) for n in ds if n <= d] for d in ds])
+    )
 
 
 class _Hooks:

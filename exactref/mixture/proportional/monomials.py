@@ -6,13 +6,14 @@ Legendre's polynomial P_d. The binomial transform multiplies a zonal series by e
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from exactref.algebra.partitions import box_products
 from exactref.certified.balls import products
 from exactref.certified.budget import checkpoint
+from exactref.components.arithmetic import change_basis, triangular
 from exactref.components.shape import Layers
 from exactref.mixture.weights.layers import times
 
@@ -29,21 +30,6 @@ def _power_in_legendre(r: int) -> list[arb]:
     return [first * x * (2 * (r - 2 * i) + 1) for i, x in enumerate(ratios)][::-1]
 
 
-def _changed(layers: Layers, row: Callable[[int], list[arb]], transposed: bool) -> Layers:
-    """Each layer, read from its last partition to its first, times a triangular matrix of its parity."""
-    found = list(layers)
-    for parity in range(min(2, len(layers))):
-        degrees = range(parity, len(layers), 2)
-        vectors, matrix = (
-            arb_mat([x + [arb(0)] * (len(degrees) - len(x)) for x in rows])
-            for rows in ([layers[k][::-1] for k in degrees], list(map(row, degrees)))
-        )
-        checkpoint()
-        product = vectors * (matrix.transpose() if transposed else matrix)
-        found[parity::2] = [x[i::-1] for i, x in enumerate(product.tolist())]
-    return found
-
-
 def two_root_terms(inner: Iterable[list[arb]], outer: Layers) -> list[arb]:
     """For each degree of `outer`, the sum over kappa of outer_kappa B[inner]_kappa.
 
@@ -51,9 +37,12 @@ def two_root_terms(inner: Iterable[list[arb]], outer: Layers) -> list[arb]:
         applied to exp(2t) times the sum of inner_delta C_delta / k!, in the basis t^(k - 2n) y^n.
     """
     scales = [x for x, _ in zip(box_products(lambda c: 1 + c, 2, arb(1), hooks=True), outer, strict=False)]
-    series = _changed(list(times(scales, inner)), _legendre_in_powers, False)
+    series = change_basis(
+        list(times(scales, inner)), lambda ds: triangular(list(map(_legendre_in_powers, ds)))
+    )
     values = [[x / y for x, y in zip(*pair, strict=True)] for pair in zip(outer, scales, strict=True)]
-    moments, count = _changed(values, _power_in_legendre, True), len(outer)
+    moments = change_basis(values, lambda ds: triangular(list(map(_power_in_legendre, ds))).transpose())
+    count = len(outer)
     exponential, terms = products(arb(1), (arb(2) / i for i in range(1, count))), [arb(0)] * count
     for n in range((count + 1) // 2):
         checkpoint()
