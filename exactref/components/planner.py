@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 
-from flint import fmpq
-
 from exactref.algebra.partitions import count_up_to
 from exactref.certified.balls import log2
 from exactref.components.events import Event, HotellingEvent, PillaiEvent, RootEvent
 from exactref.components.null.wilks.planner import wilks_cost
 from exactref.components.shape import Cost, Ensemble
+
+
+def one_root_cost(degree: int) -> Cost:
+    """The cost of `beta_run` or `gamma_run`."""
+    return Cost(20.0 * degree, math.log2(degree + 1))
 
 
 def ladder_cost(shape: Ensemble, degree: int, parts: int) -> Cost:
@@ -40,7 +43,7 @@ def component_cost(event: Event, degree: int, parts: int) -> Cost:
     """
     shape, x, each = event.shape, event.x, 0.0
     if shape.s == 1:
-        return Cost(20.0 * degree, log2(fmpq(degree + 1)))
+        return one_root_cost(degree)
     if shape.s == 2:
         cost = Cost(8.0 * (degree + 8) ** 2 + (degree**3 / 20 if parts > 1 else 0), 3 * degree + 8)
         if isinstance(event, RootEvent) and event.index == 1:

@@ -14,8 +14,9 @@ from flint import arb, ctx, fmpq
 from exactref.certified.balls import BOUND_BITS, log2, precision, smaller
 from exactref.certified.cache import bounded_cache
 from exactref.certified.route_forcing import forcing
+from exactref.certified.routes import Route
 from exactref.components.envelope import Envelope, log_rising
-from exactref.components.moments.routes import LayerRoute, eigenvalue_moment_routes, eigenvalue_routes
+from exactref.components.moments.routes import eigenvalue_moment_routes, eigenvalue_routes
 from exactref.components.shape import Laguerre, Layers, Side
 from exactref.mixture.model import Model
 from exactref.mixture.moments import RoutedSummand
@@ -62,8 +63,8 @@ class EigenvalueSummand(RoutedSummand):
     span: tuple[fmpq, ...]
     side: Side
 
-    def routes(self) -> list[LayerRoute]:
-        return eigenvalue_routes(self.shape, self.index, self.span[0], self.side)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        return eigenvalue_routes(self.shape, self.index, self.span[0], self.side, degree, parts)
 
     def layers(self, degree: int, parts: int) -> Layers:
         """Bound: a component's probability is monotone in x, so its values at both ends hold the others."""
@@ -158,8 +159,8 @@ class EigenvalueMoment(RoutedSummand):
     index: int
     order: int
 
-    def routes(self) -> list[LayerRoute]:
-        return eigenvalue_moment_routes(self.shape, self.index, self.order)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        return eigenvalue_moment_routes(self.shape, self.index, self.order, degree, parts)
 
     def integrands(self) -> tuple[Integrand, ...]:
         return (Integrand(self, self.shape, None, None),)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from flint import arb, fmpq
 
 from exactref.certified.balls import smaller
+from exactref.certified.routes import Estimate, Route, choose
 from exactref.components.envelope import Envelope
 from exactref.components.markov import log_wilks_moment
 from exactref.components.moments import routes
 from exactref.components.moments.criteria import hotelling_envelope
-from exactref.components.moments.roots import root_envelope
-from exactref.components.moments.routes import LayerRoute, layers_by, layers_cost
+from exactref.components.moments.roots import RootPower, root_envelope
 from exactref.components.shape import Cost, Layers, Shape
 from exactref.mixture.summand import Integrand, Summand, Truncation
 
@@ -22,14 +22,16 @@ class RoutedSummand(Summand):
     """A summand whose values and cost come from a list of routes."""
 
     @abstractmethod
-    def routes(self) -> list[LayerRoute]:
-        """With the one that is usually quickest first."""
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        """The routes to the values, the usually quickest first. The plan of each is its `Cost`."""
 
     def cost(self, degree: int, parts: int) -> Cost:
-        return layers_cost(self.routes(), degree, parts)
+        estimates = (route.estimate() for route in self.routes(degree, parts) if not route.obstacle)
+        cost: Cost = min(found for found in estimates if isinstance(found, Estimate)).plan
+        return cost
 
     def layers(self, degree: int, parts: int) -> Layers:
-        return layers_by(self.routes(), degree, parts)
+        return choose("this value", self.routes(degree, parts))
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,8 @@ class _Moment(RoutedSummand):
 class PillaiMoment(_Moment):
     """Of V, for a whole order."""
 
-    def routes(self) -> list[LayerRoute]:
-        return routes.pillai_routes(self.shape, self.order, self.scale)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        return routes.pillai_routes(self.shape, self.order, self.scale, degree, parts)
 
     def _ceiling(self) -> fmpq:
         return fmpq(self.shape.s) ** int(self.order.p)
@@ -64,8 +66,8 @@ class PillaiMoment(_Moment):
 class WilksMoment(_Moment):
     """Of W, for any order above -(n + 1)."""
 
-    def routes(self) -> list[LayerRoute]:
-        return routes.wilks_routes(self.shape, self.order, self.scale)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        return routes.wilks_routes(self.shape, self.order, self.scale, degree, parts)
 
     def _ceiling(self) -> fmpq | None:
         return None if self.order < 0 else fmpq(1)
@@ -87,8 +89,8 @@ class WilksMoment(_Moment):
 class HotellingMoment(_Moment):
     """Of U, for a whole order below n + 1."""
 
-    def routes(self) -> list[LayerRoute]:
-        return routes.hotelling_routes(self.shape, self.order, self.scale)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        return routes.hotelling_routes(self.shape, self.order, self.scale, degree, parts)
 
     def rest(self, cut: Truncation) -> arb:
         bound = cut.under(hotelling_envelope(self.shape, self.order))
@@ -102,8 +104,9 @@ class RootMoment(_Moment):
     index: int
     ratio: bool
 
-    def routes(self) -> list[LayerRoute]:
-        return routes.root_routes(self.shape, self.order, self.scale, self.index, self.ratio)
+    def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
+        moment = RootPower(self.shape, self.index, int(self.order.p), self.scale, self.ratio)
+        return routes.root_routes(moment, degree, parts)
 
     def _ceiling(self) -> fmpq | None:
         return None if self.ratio else fmpq(1)
