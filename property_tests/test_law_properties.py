@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 import exactref as xr
 from exactref.algebra.partitions import pochhammer
 from exactref.certified.numbers import to_fmpq, to_fraction
-from exactref.mixture.weights.bounds import Majorant
-from exactref.mixture.weights.routes import tail_weight
+from exactref.mixture.papers.routes import PapersMixture
 from property_tests.strategies import (
     CRITERIA,
     among,
@@ -44,7 +43,7 @@ def test_the_total_probability_is_one(case):
         assert all(before.lower <= after.upper for before, after in pairwise(masses))
         assert masses[-1].lower <= 1
     degree = len(rows) + 8
-    bound = tail_weight(Majorant.of(law._model.rescaled(law._scale(None))), degree)
+    bound = PapersMixture(law._model.rescaled(law._scale(None))).tail_weight(degree)
     mass = law.series("cdf", x, degree, 20)[-1].mass
     assert abs(1 - mass.lower) <= to_fraction(bound.upper().fmpq()) + F(1, 10**19)
 

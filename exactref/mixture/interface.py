@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import partial
@@ -15,6 +14,9 @@ from exactref.components.envelope import Envelope
 from exactref.components.shape import Cost, Layers
 from exactref.mixture.acceleration.rule import Measure
 from exactref.mixture.summand import Integrand, Truncation
+from exactref.mixture.weights.bounds import Majorant
+from exactref.mixture.weights.layers import times
+from exactref.mixture.weights.routes import convergence_margin, tail_weight
 
 
 class Decomposition(NamedTuple):
@@ -34,21 +36,12 @@ class Mixture(ABC):
 
     @property
     @abstractmethod
-    def signed(self) -> bool:
-        """Whether a weight can be negative."""
+    def majorant(self) -> Majorant:
+        """A bound on the weights' generating function."""
 
     @abstractmethod
     def weights(self, degree: int) -> Iterator[list[arb]]:
         """The weights over `layer(k, parts)`, for k from 0 to at least `degree`."""
-
-    @abstractmethod
-    def tail_weight(self, degree: int, growth: fmpq | int = 1) -> arb:
-        """A bound on the sum of |w_kappa| growth^(k - degree - 1) over k > degree. It may be infinite."""
-
-    @property
-    @abstractmethod
-    def margin(self) -> float:
-        """An estimate of the largest growth - 1 with a finite `tail_weight`; at most 0 if there is none."""
 
     @abstractmethod
     def cost(self, degree: int) -> Cost:
@@ -75,10 +68,23 @@ class Mixture(ABC):
         """An estimate of the least degree at which Gauss's rule has so many bits; 0 if none is known."""
         return 0
 
+    @property
+    def signed(self) -> bool:
+        """Whether a weight can be negative."""
+        return min(self.majorant.ratios) < 1
+
+    def tail_weight(self, degree: int, growth: fmpq | int = 1) -> arb:
+        """A bound on the sum of |w_kappa| growth^(k - degree - 1) over k > degree. It may be infinite."""
+        return tail_weight(self.majorant, degree, growth) if self.parts else arb(0)
+
+    @property
+    def margin(self) -> float:
+        """An estimate of the largest growth - 1 with a finite `tail_weight`; at most 0 if there is none."""
+        return convergence_margin(self.majorant)
+
     def terms(self, values: Layers) -> list[arb]:
         """For each degree that `values` has, the sum of w_kappa times the value."""
-        pairs = zip(values, self.weights(len(values) - 1), strict=False)
-        return [sum(map(operator.mul, *pair), arb(0)) for pair in pairs]
+        return [sum(row, arb(0)) for row in times(values, self.weights(len(values) - 1))]
 
     def truncation(self, degree: int, tail_sum: arb, tail_size: arb, null: arb | None) -> Truncation:
         """What a summand needs to bound the terms after `degree`."""

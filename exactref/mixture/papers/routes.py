@@ -18,8 +18,7 @@ from exactref.mixture.summand import Integrand
 from exactref.mixture.weights.bounds import Majorant
 from exactref.mixture.weights.layers import common_factor, weight_layers
 from exactref.mixture.weights.planner import central_scale as central_scale
-from exactref.mixture.weights.planner import convergence_margin, weight_loss, weight_operations
-from exactref.mixture.weights.routes import tail_weight
+from exactref.mixture.weights.planner import weight_loss, weight_operations
 
 
 @dataclass(frozen=True)
@@ -33,18 +32,12 @@ class PapersMixture(Mixture):
         return self.model.parts
 
     @property
-    def signed(self) -> bool:
-        return self.model.signed
+    def majorant(self) -> Majorant:
+        model = self.model
+        return Majorant(model.p, model.a, model.ratios, model.half_trace, model.rho2, model.nu)
 
     def weights(self, degree: int) -> Iterator[list[arb]]:
         return weight_layers(self.model, common_factor(self.model), degree)
-
-    def tail_weight(self, degree: int, growth: fmpq | int = 1) -> arb:
-        return tail_weight(Majorant.of(self.model), degree, growth) if self.parts else arb(0)
-
-    @property
-    def margin(self) -> float:
-        return convergence_margin(Majorant.of(self.model))
 
     def cost(self, degree: int) -> Cost:
         return Cost(weight_operations(self.model, degree), weight_loss(self.model, degree))

@@ -18,8 +18,6 @@ from exactref.mixture.proportional.model import ProportionalModel
 from exactref.mixture.proportional.weights import common_factor, majorant, weight_layers
 from exactref.mixture.summand import Integrand
 from exactref.mixture.weights.bounds import Majorant
-from exactref.mixture.weights.planner import convergence_margin
-from exactref.mixture.weights.routes import tail_weight
 
 
 @dataclass(frozen=True)
@@ -32,13 +30,8 @@ class ProportionalMixture(Mixture):
     def parts(self) -> int:
         return self.model.parts
 
-    @property
-    def signed(self) -> bool:
-        return self.model.variances[0][0] < 1
-
     @cached_property
     def majorant(self) -> Majorant:
-        """The bound on the weights' generating function."""
         return majorant(self.model)
 
     @property
@@ -61,13 +54,6 @@ class ProportionalMixture(Mixture):
 
     def weights(self, degree: int) -> Iterator[list[arb]]:
         return weight_layers(self.model, common_factor(self.model), degree)
-
-    def tail_weight(self, degree: int, growth: fmpq | int = 1) -> arb:
-        return tail_weight(self.majorant, degree, growth)
-
-    @property
-    def margin(self) -> float:
-        return convergence_margin(self.majorant)
 
     def cost(self, degree: int) -> Cost:
         return planner.weight_cost(self.model, degree)

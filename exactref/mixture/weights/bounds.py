@@ -15,11 +15,13 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from exactref.certified.balls import BOUND_BITS, extra_bits, log2, precision, smaller
-from exactref.mixture.model import Model
 
 
 class Majorant(NamedTuple):
-    """A bound Phi(t) on the generating function of weights in dimension p, over all Z of norm t >= 1."""
+    """A bound Phi(t) on the generating function of weights in dimension p, over all Z of norm t >= 1.
+
+    The fields are those of the papers' `Model`. Unless a ratio is below 1, no weight may be negative.
+    """
 
     p: int
     a: fmpq
@@ -27,11 +29,6 @@ class Majorant(NamedTuple):
     half_trace: fmpq
     rho2: tuple[fmpq, ...] = ()
     nu: fmpq | int = 0
-
-    @classmethod
-    def of(cls, model: Model) -> Majorant:
-        """That of the papers' model."""
-        return cls(model.p, model.a, model.ratios, model.half_trace, model.rho2, model.nu)
 
     def __call__(self, t: fmpq) -> arb:
         """Phi(t), or infinity.

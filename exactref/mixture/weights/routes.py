@@ -10,6 +10,7 @@ from exactref.mixture import wishart
 from exactref.mixture.model import Model
 from exactref.mixture.weights.bounds import Majorant
 from exactref.mixture.weights.planner import best_radius, hotelling_moment_seconds
+from exactref.mixture.weights.planner import convergence_margin as convergence_margin
 
 
 def tail_weight(majorant: Majorant, degree: int, growth: fmpq | int = 1) -> arb:
