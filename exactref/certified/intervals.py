@@ -24,38 +24,38 @@ def binary_size(value: fmpq) -> int:
 
 
 def add(a: Bounds, b: Bounds) -> Bounds:
-    """Every sum of a point of each."""
+    """The interval of x + y, for x in a and y in b."""
     return a[0] + b[0], a[1] + b[1]
 
 
 def subtract(a: Bounds, b: Bounds) -> Bounds:
-    """Every difference."""
+    """The interval of x - y."""
     return a[0] - b[1], a[1] - b[0]
 
 
 def multiply(a: Bounds, b: Bounds) -> Bounds:
-    """Every product."""
+    """The interval of x y."""
     corners = [x * y for x in a for y in b]
     return min(corners), max(corners)
 
 
 def divide(a: Bounds, b: Bounds) -> Bounds:
-    """Every quotient; b must not hold 0."""
+    """The interval of x / y; b must not hold 0."""
     return multiply(a, (1 / b[1], 1 / b[0]))
 
 
 def negate(a: Bounds) -> Bounds:
-    """Every negative."""
+    """The interval of -x."""
     return -a[1], -a[0]
 
 
 def magnitude(a: Bounds) -> Bounds:
-    """Every absolute value."""
+    """The interval of |x|."""
     return max(a[0], -a[1], fmpq(0)), max(-a[0], a[1])
 
 
 def power(exponent: int, a: Bounds) -> Bounds:
-    """Every power; for a negative exponent, a must not hold 0."""
+    """The interval of x^exponent; for a negative exponent, a must not hold 0."""
     if exponent < 0:
         return power(-exponent, (1 / a[1], 1 / a[0]))
     if exponent < 2:

@@ -34,7 +34,7 @@ _forced: ContextVar[Forced | None] = ContextVar("forced", default=None)
 
 
 def in_force() -> Forced | None:
-    """What is forced in this thread."""
+    """The route that is forced in this thread, if any."""
     return _forced.get()
 
 

@@ -88,7 +88,7 @@ class Certified(Real):
         return not isinstance(operand, float) and _proved(operator.eq, self, operand)
 
     def __hash__(self) -> int:
-        """That of an exact number. Of any other, only its first digits count, which all its forms share."""
+        """The hash of an exact number, or else of the first digits, which all forms of one number share."""
         if self.lower == self.upper:
             return hash(self.lower)
         low, high = (float(f"{nearest_double(end):.4g}") for end in (self.lower, self.upper))

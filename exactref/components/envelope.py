@@ -19,7 +19,7 @@ def log_rising(x: fmpq, count: fmpq | int) -> arb:
 
 
 class Envelope(NamedTuple):
-    """The log-concave sequence that begins at `start` and grows by `ratio`; base > 0 and gain >= 0.
+    """An upper bound on the components' values for each degree k, log-concave in k; base > 0 and gain >= 0.
 
     With one row and no shrinking it is start * (base + k)_gain / (base)_gain.
     """
@@ -31,11 +31,11 @@ class Envelope(NamedTuple):
     shrink: fmpq = _ONE
 
     def ratio(self, k: int) -> fmpq:
-        """size(k + 1) / size(k)."""
+        """The bound at degree k + 1 over that at degree k."""
         return self.shrink * (1 + self.gain / (self.base + k // self.rows))
 
     def size(self, k: int) -> arb:
-        """Term k."""
+        """The bound at degree k."""
         full, spare = divmod(k, self.rows)
         with precision(BOUND_BITS + k.bit_length() + log2(self.gain + 1)):
             total = (log_rising(self.base + self.gain, full) - log_rising(self.base, full)) * self.rows

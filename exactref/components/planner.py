@@ -17,13 +17,13 @@ def one_root_cost(degree: int) -> Cost:
 
 
 def ladder_cost(shape: Ensemble, degree: int, parts: int) -> Cost:
-    """For `ladder.climb`."""
+    """The estimated cost of reaching every component from the null law by `ladder.climb`."""
     operations = count_up_to(degree, parts) * (4 + parts) * (25 + degree / (parts + 1))
     return Cost(operations, degree * (2 + parts + 0.7 * math.log2(shape.s)))
 
 
 def pfaffian_cost(shape: Ensemble, index: int, length: int) -> Cost:
-    """For `length` Taylor coefficients of a root's null law, in its body."""
+    """The estimated cost of `length` Taylor coefficients of a root's null law, away from its far tails."""
     s, extreme = shape.s, index in (1, shape.s)
     each = s**3 * (0.4 * length if length <= 2 else 4 + length**2 / 16) + 20 * length * s * s
     lost = s * (1.2 if extreme else 2.4) * (1 if length == 1 else 2.5) + log2(max(shape.nu, shape.a) + 1) + 8
@@ -31,13 +31,13 @@ def pfaffian_cost(shape: Ensemble, index: int, length: int) -> Cost:
 
 
 def root_cost(shape: Ensemble, index: int, degree: int, parts: int) -> Cost:
-    """For `ladder.root_components`."""
+    """The estimated cost of a root's components: the Pfaffian, and then the ladder."""
     climbing, starting = ladder_cost(shape, degree, parts), pfaffian_cost(shape, index, degree + 1)
     return Cost(climbing.operations + starting.operations, climbing.lost_bits + starting.lost_bits)
 
 
 def component_cost(event: Event, degree: int, parts: int) -> Cost:
-    """For an event's components by their usual route, apart from the null law of a trace or of W.
+    """The estimated cost of an event's components, apart from the null law of a trace or of W.
 
     Where the roots are small, each degree loses further bits to cancellation.
     """

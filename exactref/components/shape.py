@@ -33,7 +33,7 @@ class Side(Enum):
 
     @property
     def opposite(self) -> Side:
-        """The same thing, asked of the numbers 1 - l."""
+        """The side that this becomes when each root l is replaced by 1 - l."""
         return {Side.LOW: Side.HIGH, Side.HIGH: Side.LOW}.get(self, self)
 
 

@@ -45,7 +45,7 @@ class Mixture(ABC):
 
     @abstractmethod
     def cost(self, degree: int) -> Cost:
-        """An estimate for `weights`."""
+        """The estimated cost of the weights up to `degree`."""
 
     @property
     def has_measure(self) -> bool:
@@ -57,7 +57,7 @@ class Mixture(ABC):
         raise NotImplementedError
 
     def measure_cost(self, integrand: Integrand, degree: int) -> Cost:
-        """An estimate for `measures`."""
+        """The estimated cost of the measures' moments up to `degree`."""
         return self.cost(degree)
 
     def typical_point(self, integrand: Integrand) -> fmpq | None:
@@ -87,7 +87,7 @@ class Mixture(ABC):
         return [sum(row, arb(0)) for row in times(values, self.weights(len(values) - 1))]
 
     def truncation(self, degree: int, tail_sum: arb, tail_size: arb, null: arb | None) -> Truncation:
-        """What a summand needs to bound the terms after `degree`."""
+        """The facts about the weights after `degree`, from which a summand bounds the remainder."""
         under = partial(self._tail_under, degree)
         return Truncation(degree, self.parts, self.signed, tail_sum, tail_size, null, under)
 

@@ -44,7 +44,7 @@ class Model:
 
     @property
     def shift(self) -> tuple[fmpq, ...]:
-        """Those eigenvalues as a list, for the formulas that need them rational."""
+        """The nonzero eigenvalues of Omega/2 or of P^2, for the formulas that need them rational."""
         if isinstance(self.omega, Spectrum):
             raise DomainError("this formula needs rational values of omega, and these are irrational")
         return tuple(value / 2 for value in self.omega) or self.rho2

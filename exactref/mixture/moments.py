@@ -51,7 +51,7 @@ class _Moment(RoutedSummand):
 
 
 class PillaiMoment(_Moment):
-    """Of V, for a whole order."""
+    """The components' moments of V, of a whole order."""
 
     def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
         return routes.pillai_routes(self.shape, self.order, self.scale, degree, parts)
@@ -64,7 +64,7 @@ class PillaiMoment(_Moment):
 
 
 class WilksMoment(_Moment):
-    """Of W, for any order above -(n + 1)."""
+    """The components' moments of W, of any order above -(n + 1)."""
 
     def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
         return routes.wilks_routes(self.shape, self.order, self.scale, degree, parts)
@@ -87,7 +87,7 @@ class WilksMoment(_Moment):
 
 
 class HotellingMoment(_Moment):
-    """Of U, for a whole order below n + 1."""
+    """The components' moments of U, of a whole order below n + 1."""
 
     def routes(self, degree: int, parts: int) -> list[Route[Layers]]:
         return routes.hotelling_routes(self.shape, self.order, self.scale, degree, parts)
@@ -99,7 +99,7 @@ class HotellingMoment(_Moment):
 
 @dataclass(frozen=True)
 class RootMoment(_Moment):
-    """Of a single root, or of its ratio l/(1-l), for a whole order."""
+    """The components' moments of a single root, or of its ratio l/(1-l), of a whole order."""
 
     index: int
     ratio: bool

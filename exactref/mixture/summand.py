@@ -55,11 +55,11 @@ class Summand(ABC):
 
     @abstractmethod
     def layers(self, degree: int, parts: int) -> Layers:
-        """The values."""
+        """The value of each component, for the partitions of at most `degree` boxes and `parts` rows."""
 
     @abstractmethod
     def cost(self, degree: int, parts: int) -> Cost:
-        """An estimate for `layers`."""
+        """The estimated cost of `layers`."""
 
     @abstractmethod
     def rest(self, cut: Truncation) -> arb:

@@ -34,7 +34,7 @@ def _series_terms(a: float, b: float, log_x: float, bits: float) -> int:
 
 
 def beta_series(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, log_kernel: float) -> Estimate:
-    """For `beta.lower_series`: its terms, and the bits that cancel when the upper tail is taken from 1.
+    """The cost of `beta.lower_series`, its terms, and the bits lost in taking the upper tail from 1.
 
     The upper tail is at least its first term, which limits those bits.
     """
@@ -47,14 +47,14 @@ def beta_series(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, log_kernel: f
 
 
 def beta_by_parts(x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq) -> Estimate | str:
-    """For `beta.upper_by_parts`. The plan is the bits wanted."""
+    """The cost of `beta.upper_by_parts`, and the bits to ask of it."""
     if not 2 * (a + ctx.prec) * (arb(rest) / x) < b:
         return "this point is too near the mean"
     return Estimate(5 * ctx.prec * operation_seconds(ctx.prec), plan=ctx.prec)
 
 
 def peak(alpha: fmpq, beta: fmpq, q: fmpq | arb) -> Estimate | str:
-    """For `power_integral.at_peak`, whose cost does not grow with alpha or beta."""
+    """The plan of `power_integral.at_peak`, and its cost, which does not grow with alpha or beta."""
     no_peak = "the integrand has no sharp peak near its end"
     if beta < 0 or not (q < 1 and (alpha >= 0 or q > 0) and arb(q).is_finite()):
         return no_peak
@@ -71,7 +71,7 @@ def peak(alpha: fmpq, beta: fmpq, q: fmpq | arb) -> Estimate | str:
 
 
 def series_in_q(alpha: fmpq, beta: fmpq, q: arb, bits: int) -> Estimate | str:
-    """For `power_integral.series_in_q`, if it is short: its terms, and the bits that cancel."""
+    """The cost of `power_integral.series_in_q` if it is short, its terms, and the bits that cancel."""
     near_alpha, near_beta, log_q = rough(alpha), rough(beta), log2(q)
     size = largest = 0.0
     for terms in range(1, 4 * bits):
@@ -83,19 +83,19 @@ def series_in_q(alpha: fmpq, beta: fmpq, q: arb, bits: int) -> Estimate | str:
 
 
 def positive_series(alpha: fmpq, beta: fmpq, x: arb) -> Estimate:
-    """For `power_integral.positive_series`: its terms."""
+    """The cost of `power_integral.positive_series`, and its terms."""
     terms = _series_terms(0, rough(alpha + beta) + 4, math.log(rough(1 - x)), ctx.prec)
     return Estimate(terms * operation_seconds(ctx.prec), plan=terms)
 
 
 def below_split(alpha: fmpq) -> Estimate:
-    """For `power_integral.below_split`: the bits that cancel."""
+    """The cost of `power_integral.below_split`, and the bits that cancel."""
     size = rough(alpha)
     return Estimate(20 * (abs(size) + ctx.prec) * operation_seconds(size + ctx.prec), plan=size + 16)
 
 
 def gamma_series(x: fmpq | arb, a: fmpq) -> Estimate:
-    """For `gamma.lower_series` at x < a: its terms, and the bits that it loses."""
+    """The cost of `gamma.lower_series` at x < a, its terms, and the bits that it loses."""
     span, rate = (ctx.prec + log2(a + 2)) * math.log(2), math.log1p(rough((a + 1 - x) / x))
     terms = math.ceil(min(span / rate, math.sqrt(2 * rough(a) * span) + span) + 2)
     lost = 2 * math.log2(terms) + max(-log2(a), 0)
@@ -103,7 +103,7 @@ def gamma_series(x: fmpq | arb, a: fmpq) -> Estimate:
 
 
 def gamma_by_arb(x: fmpq | arb, a: fmpq) -> Estimate | str:
-    """For `gamma.upper_by_arb`: the bits that cancel when the lower tail is taken from 1."""
+    """The cost of `gamma.upper_by_arb`, and the bits lost in taking the lower tail from 1."""
     if not x < a:
         return Estimate(plan=0)
     if (lost := log2(a) - log2(gamma_kernel(x, a))) >= 2 * ctx.prec:

@@ -28,7 +28,7 @@ def _both(is_upper: bool, lost: float, tail: Callable[..., arb], *arguments: Any
 def _beta_routes(
     x: fmpq | arb, rest: fmpq | arb, a: fmpq, b: fmpq, log_kernel: float, reflected: bool
 ) -> list[Route[Tails]]:
-    """To the tails of Beta(a, b) at x. If `reflected`, they change places."""
+    """The routes to both tails of Beta(a, b) at x. If `reflected`, the tails change places."""
     at, worth = (x, rest, a, b), 20 * ctx.prec * operation_seconds(ctx.prec)
 
     def peak_arguments() -> tuple[fmpq, fmpq, fmpq | arb]:

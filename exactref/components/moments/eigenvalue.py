@@ -115,6 +115,6 @@ def eigenvalue_moments(
 
 
 def gamma_moments(shape: Laguerre, order: int, degree: int) -> Layers:
-    """The same for one root, whose components are gamma laws."""
+    """E_kappa[l^order] for a single root, whose components are gamma laws."""
     first = log_rising(shape.a, order).exp() / arb(shape.n) ** order
     return [[value] for value in products(first, (1 + order / (shape.a + k) for k in range(degree)))]

@@ -47,13 +47,13 @@ def _step(size: float, bits: float) -> float:
 
 
 def root_nodes(moment: RootPower, degree: int, bits: float) -> LogGrid:
-    """For `root_moments`."""
+    """The centre and the step of the trapezoid rule in `root_moments`."""
     size = rough(moment.shape.s * moment.shape.a) + moment.order + degree / 2
     return LogGrid(root_centre(moment.shape, moment.root)[0], _step(size, bits))
 
 
 def root_moments_cost(moment: RootPower, degree: int, parts: int) -> Cost:
-    """An estimate for `root_moments`."""
+    """The estimated cost of a root's moments by the trapezoid rule."""
     shape, index, order, _, ratio = moment
     span, (centre, spread) = ctx.prec * math.log(2), root_centre(shape, index)
     up = rough(shape.top_order(index) + (-order if ratio else 1))
@@ -67,7 +67,7 @@ def root_moments_cost(moment: RootPower, degree: int, parts: int) -> Cost:
 def eigenvalue_nodes(
     shape: Laguerre, index: int, order: int, degree: int, parts: int, bits: int
 ) -> tuple[LogGrid, int]:
-    """For `eigenvalue_moments`, with its bits. The ladder loses fewer on moments than on Taylor series."""
+    """The nodes and the bits for `eigenvalue_moments`. The ladder loses fewer bits here than on a tail."""
     bits += math.ceil(degree * (1.7 * parts - 0.3) * (0.85 if shape.s == 2 else 1)) - 8
     return LogGrid(
         eigenvalue_centre(shape, index)[0], _step(rough(shape.s * shape.a) + order + degree, bits)
@@ -75,7 +75,7 @@ def eigenvalue_nodes(
 
 
 def eigenvalue_moments_cost(shape: Laguerre, index: int, order: int, degree: int, parts: int) -> Cost:
-    """An estimate for `eigenvalue_moments`."""
+    """The estimated cost of a Wishart eigenvalue's moments by the trapezoid rule."""
     operations, lost = pfaffian_cost(shape, index, 1)
     nodes, bits = eigenvalue_nodes(shape, index, order, degree, parts, ctx.prec)
     span, spread = bits * math.log(2), min(eigenvalue_centre(shape, index)[1], 1)
@@ -87,13 +87,13 @@ def eigenvalue_moments_cost(shape: Laguerre, index: int, order: int, degree: int
 
 
 def pillai_cost(shape: Shape, order: int, degree: int, parts: int) -> Cost:
-    """An estimate for `pillai_power_moments`."""
+    """The estimated cost of the moments of V by the ladder."""
     operations, lost = ladder_cost(shape, degree, parts)
     return Cost(operations * (1 + order / (degree + 25)), lost + degree * log2(shape.nu / shape.a))
 
 
 def hotelling_cost(shape: Shape, order: int, degree: int, parts: int) -> Cost:
-    """An estimate for `hotelling_moments`."""
+    """The estimated cost of the moments of U."""
     start = count_up_to(order, min(order, shape.s))
     return Cost(60 * start + count_up_to(degree, parts) * parts * (30 + degree), 0)
 
@@ -111,7 +111,7 @@ def binomial_terms(order: fmpq, scale: fmpq, bits: float) -> int:
 
 
 def rescaled_cost(shape: Shape, order: fmpq, scale: fmpq, degree: int, parts: int) -> Cost:
-    """An estimate for `rescaled_moments`."""
+    """The estimated cost of the rescaled moments of one or two roots."""
     terms, size = float(binomial_terms(order, scale, ctx.prec)), rough(abs(order))
     width = degree + size + 2
     lost = 2 * size * abs(log2(scale)) + log2(shape.nu + 1) + 2 * math.log2(width + terms) + 8

@@ -60,7 +60,7 @@ class Multiplier:
 
 
 def _power_of_q(order: fmpq, scale: fmpq, degree: int) -> Multiplier:
-    """q(l)^order.
+    """The polynomial of this degree that stands for q(l)^order.
 
     Formula: q = 1 / (1 - g t) with t = l and g = 1 - c; or, if c > 1, q = 1 / (c (1 - g t)) with t = 1 - l
         and g = 1 - 1/c.

@@ -139,14 +139,14 @@ def root_components(shape: Ensemble, index: int, x: fmpq, side: Side, degree: in
 def hotelling_components(
     shape: Shape, u: fmpq, side: Side, degree: int, parts: int, jet: list[arb]
 ) -> Layers:
-    """The same for U = u, from the null law's Taylor coefficients; of its cdf for the density."""
+    """Every component's tail or density at U = u, from the Taylor coefficients of the null tail or cdf."""
     density = int(side is Side.DENSITY)
     found = climb(shape, hotelling_relations(shape, u), arb_poly(jet), density, degree, parts)
     return _over(found, u) if density else found
 
 
 def pillai_components(shape: Shape, v: fmpq, side: Side, degree: int, parts: int, null: list[arb]) -> Layers:
-    """The same for V = v, from the null law's density and its repeated integrals."""
+    """Every component's tail or density at V = v, from the null density and its repeated integrals."""
     return climb(shape, pillai_relations(v), arb_poly(null), int(side is not Side.DENSITY), degree, parts)
 
 

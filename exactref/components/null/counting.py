@@ -37,7 +37,7 @@ Entries = list[list[Any]]
 
 
 class Seeds(NamedTuple):
-    """What the entries start from, as balls, power series or rationals, with psi scaled to integrate to 1.
+    """The starting values of the recurrences, as balls, power series or rationals; psi integrates to 1.
 
     `edge` is W(x). `single` and `double` are the integrals of psi and of W psi from the near end to x,
     and `norm` is the latter over the whole support. From the upper end the path runs backwards, so psi

@@ -25,7 +25,7 @@ def has_short_cdf(shape: Shape, x: fmpq) -> bool:
 
 
 def has_short_pillai_cdf(shape: Shape, v: fmpq) -> bool:
-    """The same for V, whose polynomial is built term by term."""
+    """Whether the cdf of V at v is a rational that is quick to build term by term."""
     return has_short_cdf(shape, v) and shape.s**2 * (shape.m + shape.n + shape.s) <= 12_000
 
 

@@ -22,7 +22,7 @@ from exactref.components.shape import Shape, Side
 
 
 def hotelling_routes(shape: Shape, u: fmpq, side: Side, degree: int) -> list[Route[list[arb]]]:
-    """To the Taylor coefficients from which `hotelling_components` reaches `degree`."""
+    """The routes to the Taylor coefficients of U's null tail, as many as the components to `degree` need."""
     system, length = TraceSystem(shape, -1), degree + (side is Side.DENSITY) + 1
     return [
         Route(
@@ -41,7 +41,7 @@ def hotelling_routes(shape: Shape, u: fmpq, side: Side, degree: int) -> list[Rou
 
 
 def pillai_routes(shape: Shape, v: fmpq, side: Side, degree: int) -> list[Route[list[arb]]]:
-    """To the integrals from which `pillai_components` reaches `degree`."""
+    """The routes to V's null density and its repeated integrals, enough for the components to `degree`."""
     system, s = TraceSystem(shape, 1), shape.s
     event = side if side is not Side.DENSITY else Side.HIGH if v * shape.nu > s * shape.a else Side.LOW
     # The series starts from the nearer end, where s - V has the law of V with m and n exchanged.
@@ -77,7 +77,7 @@ def pillai_routes(shape: Shape, v: fmpq, side: Side, degree: int) -> list[Route[
 
 
 def far_routes(shape: Shape, sign: int, x: fmpq, density: bool) -> list[Route[arb]]:
-    """To the upper tail or the density of V (sign = 1) or U (sign = -1), far above its mean."""
+    """The routes to the null upper tail or density of V (sign = 1) or U (sign = -1), far above its mean."""
     system, asked = TraceSystem(shape, sign), (shape, x, density)
     damped = Route(
         "damped series",

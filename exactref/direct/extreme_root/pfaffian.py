@@ -139,7 +139,7 @@ class Pfaffian:
 
     @cached_property
     def w(self) -> list[fmpq]:
-        """The w_i."""
+        """w_i = lambda_i / (r + lambda_i), for each covariance ratio lambda_i."""
         return [ratio / (self.r + ratio) for ratio in self.pair.ratios]
 
     @cached_property
@@ -156,7 +156,7 @@ class Pfaffian:
         return max(int((-2 * self.rows[0]).p) + 1, rule.terms if rule else 1, 1)
 
     def _constant(self) -> arb:
-        """What multiplies the Pfaffian."""
+        """The factor that turns the Pfaffian into the distribution function."""
         (df_h, df_e, _), p, n, c = self.pair, self.pair.p, self.pair.n, self.pair.c
         order = self.order
         front = _gammas(c + n, p) * _gammas(fmpq(p + 1, 2), p) / (_gammas(c, p) * _gammas(fmpq(df_e, 2), p))

@@ -78,7 +78,7 @@ class ExtremeRoot:
         return Route(_NAMES[pfaff], kernel, estimate, {need: forms[0].applies}, worth=0)
 
     def routes(self, quantity: str, span: tuple[fmpq, ...]) -> list[Route[Enclosure]]:
-        """To "cdf", "sf" or "pdf", at every point of a span strictly inside the support."""
+        """The routes to "cdf", "sf" or "pdf", at every point of a span strictly inside the support."""
         if all(self._conditions.values()):
             return [self._route(quantity, span, pfaff) for pfaff in _NAMES]
         return [Route(name, Enclosure, conditions=self._conditions) for name in _NAMES.values()]

@@ -90,12 +90,12 @@ def _in_s(region: DiscAndSegment, powers: Powers) -> Powers:
 
 
 def _slope_in_s(region: DiscAndSegment) -> Powers:
-    """c omega(t) / A(s)."""
+    """The factors of c omega(t) / A(s), as a function of s."""
     return _in_s(region, [*region.log_slope(), (fmpq(0), fmpq(-1))])
 
 
 def _constant(study: TwoGroups) -> arb:
-    """(omega(1) / c)^(p/2)."""
+    """The constant factor (omega(1) / c)^(p/2) of the weights' generating function."""
     region = study.region
     square = (1 - region.g) ** 2 / ((1 + region.a + region.g) * (1 + region.b + region.g) * region.centre**2)
     return arb(square) ** arb(fmpq(study.p, 4))

@@ -68,12 +68,12 @@ class DiscAndSegment:
         return (1 + max(self.above)) / self.centre - 1
 
     def target(self) -> arb:
-        """y(1)."""
+        """y(1), the point of the unit disc at which the series is summed."""
         root_n, root_d = (arb(1 + self.g + total).sqrt() for total in (self.a, self.b))
         return (self.a - self.b) / (root_n + root_d) ** 2
 
     def root_of_q(self) -> Powers:
-        """sqrt q."""
+        """The factors of sqrt q(t)."""
         return [(v, HALF) for v in self.above] + [(v, -HALF) for v in self.below]
 
     def log_slope(self) -> Powers:

@@ -45,7 +45,7 @@ class _Hooks:
         ]
 
     def v(self, c: int) -> list[arb]:
-        """The same for the second row, of length b."""
+        """For each b, Pieri's factor where the second row stays and the column grows by c."""
         return [
             arb(fmpq(2 * b * (2 * b + c - 1), (2 * b - 1) * (2 * b + c)) if b else int(c == 0))
             for b in range(self.last + 2)

@@ -45,7 +45,7 @@ class LargestEigenvalue:
 
     @cached_property
     def rate(self) -> fmpq:
-        """tr B."""
+        """tr B, the rate of the gamma laws."""
         return sum((1 / (2 * value) for value in self.variances), fmpq(0))
 
     @cached_property
@@ -55,7 +55,7 @@ class LargestEigenvalue:
 
     @cached_property
     def size(self) -> fmpq:
-        """N."""
+        """N = p a, the shape of the first gamma law."""
         return self.a * len(self.variances)
 
     @cached_property

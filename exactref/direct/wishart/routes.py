@@ -46,7 +46,7 @@ def _degree(law: LargestEigenvalue, x: fmpq, side: Side, effort: Effort) -> tupl
 
 
 def _moment_degree(law: LargestEigenvalue, order: int) -> tuple[int, float]:
-    """The same for `moment`."""
+    """The degree for `moment`, and the bits that its sum loses."""
     goal = log2(log_rising(law.a, order).exp() * arb(law.rate / law.slowest) ** order) - ctx.prec
     degree = _least(lambda k: log2(moment_rest(law, order, k)) < goal)
     return degree, math.log2(degree + 1)
@@ -55,7 +55,7 @@ def _moment_degree(law: LargestEigenvalue, order: int) -> tuple[int, float]:
 def largest_route(
     law: LargestEigenvalue, side: Side | None, x: fmpq, effort: Effort, conditions: dict[str, bool]
 ) -> Route[Enclosure]:
-    """To a tail or the density at x > 0; with no `side`, to the moment of order x."""
+    """The route to a tail or the density at x > 0; with no `side`, to the moment of order x."""
 
     def estimate() -> Estimate:
         degree, lost = _moment_degree(law, int(x.p)) if side is None else _degree(law, x, side, effort)

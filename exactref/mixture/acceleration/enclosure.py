@@ -82,7 +82,7 @@ class GaussRule:
         return self.integral.excess.abs_lower() / 2
 
     def enclosure(self, factor: fmpq) -> Enclosure:
-        """`factor` times the sum."""
+        """The enclosure of `factor` times the sum, with its degree and its truncation error."""
         return Enclosure(self.ball * factor, "", self.total.degree, self.truncation * factor)
 
 

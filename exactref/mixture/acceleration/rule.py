@@ -14,7 +14,7 @@ from exactref.special.beta import gauss_2f1
 
 
 def _hypergeometric(above: list[fmpq], below: list[fmpq], y: arb) -> arb:
-    """With large parameters Arb loses many bits, so it is given more until some are left."""
+    """pFq(above; below; y) by Arb, with more bits if large parameters lose them all."""
     for spare in (0, 128, 512, 4096):
         with extra_bits(spare):
             value = (
@@ -91,11 +91,11 @@ class Integral(NamedTuple):
 
     @property
     def ball(self) -> arb:
-        """The enclosure."""
+        """A ball that holds the integral."""
         return self.lower + self.excess.abs_upper().union(arb(0))
 
     def at_most(self, total: arb | None) -> Integral:
-        """The same integral of a positive function, given a further upper bound."""
+        """The bounds on this integral of a positive function, once it is known to be at most `total`."""
         if total is None:
             return self
         if not self.lower > 0:

@@ -35,7 +35,7 @@ class PooledEvent(EventSummand):
 
 
 def pooled(model: Model | Mixture, summand: Summand) -> tuple[Model, PooledEvent] | None:
-    """The same sum with one value for each degree, if the ratios are equal and the event is of V or W.
+    """A model and summand with one value for each degree, for an event of V or W under equal ratios.
 
     Equal ratios only rescale tr S1, so the weights are those of one response with s times the df.
     """

@@ -16,7 +16,7 @@ from exactref.mixture.equal_ratios.recurrences import pillai_terms, wilks_terms
 
 
 def terms_cost(event: Event, degree: int) -> Cost:
-    """An estimate for `event_terms`, beyond the null law."""
+    """The estimated cost of `event_terms`, apart from the null law."""
     s, typical = event.shape.s, event.shape.a / event.shape.nu
     if isinstance(event, PillaiEvent):
         bits = 2 - log2(min(typical, event.x))

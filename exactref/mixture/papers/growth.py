@@ -54,7 +54,7 @@ class Growth:
         return self.null * (slope * roots.nu * trace).exp()
 
     def _by_components(self, theta: fmpq) -> arb:
-        """The same, as a mixture whose ratios are all 1 / (1 - theta), by the summand's own bound."""
+        """A bound on E[f exp(theta tr S1/2)], from the mixture whose ratios are all 1 / (1 - theta)."""
         model = self.model
         tilted = Model(model.p, model.a, model.nu, (), (), (1 / (1 - theta),) * model.p)
         first = common_factor(tilted)

@@ -46,7 +46,7 @@ def _function(model: Model, w: fmpq, integrand: Integrand, j: int = 0) -> Hyperg
 
 
 def support_end(model: Model, w: fmpq, integrand: Integrand) -> fmpq | None:
-    """A bound on y wherever f is not 0, or None if none is known.
+    """The upper end of the measure's support: the largest y that the event allows, or None if none is known.
 
     Bound: 0 <= S1 <= l_max (S1 + S2) as matrices. With Laguerre's weight, tr S1/2 = nu tr L.
     """
@@ -72,7 +72,7 @@ def _stretches(model: Model) -> Iterator[fmpq]:
 
 
 def _one_measure(growth: Growth, values: Layers, end: fmpq | None, bits: float) -> Measure:
-    """Of the ratios alone, or of a shift alone."""
+    """The one measure of a model that has unequal ratios or a shift, but not both."""
     model, function = growth.model, _function(growth.model, growth.w, growth.integrand)
     with precision(bits):
         sizes = (

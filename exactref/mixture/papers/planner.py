@@ -39,7 +39,7 @@ def centre(model: Model, integrand: Integrand) -> fmpq:
 
 
 def measure_cost(model: Model, integrand: Integrand, degree: int) -> Cost:
-    """An estimate for `decomposition`. It needs few more bits than the components have."""
+    """The estimated cost of the measures' moments. They need few more bits than the components have."""
     parts, joint = model.parts, model.rank and model.unequal
     series = bool(centre(model, integrand)) * _series_operations(degree, parts)
     if not (series or joint):

@@ -37,7 +37,7 @@ def recurrence(moments: Sequence[arb]) -> Recurrence:
 
 
 def _eigenvalues(d: list[float], e: list[float]) -> list[float]:
-    """Of the symmetric tridiagonal matrix with diagonal d and off-diagonal e, by shifted QR steps.
+    """The eigenvalues of the symmetric tridiagonal matrix with diagonal d and off-diagonal e, by QR steps.
 
     FLINT's `eig` and mpmath's `eigsy` take a dense matrix, and are many times slower.
     """

@@ -15,7 +15,7 @@ from exactref.mixture.summand import Summand
 
 
 def terms_estimate(summand: Summand, weights: Cost, degree: int, parts: int, extra: float = 0) -> Estimate:
-    """What the components and the weights up to `degree` need, with `extra` more bits."""
+    """The time and the memory of the components and the weights up to `degree`, with `extra` more bits."""
     costs = [(work, ctx.prec + extra + lost) for work, lost in (summand.cost(degree, parts), weights)]
     seconds = sum(work * operation_seconds(bits) for work, bits in costs)
     return Estimate(
@@ -39,7 +39,7 @@ def fixed_estimate(total: PlainSum, degree: int) -> Estimate:
 
 
 def plain_estimate(total: PlainSum, small: Callable[[arb], bool]) -> Estimate:
-    """The same for the least degree whose rest is `small`, or for the first that is past the limits."""
+    """The cost and the plan of the plain sum, to the first degree whose remainder is `small` or too dear."""
     low, high = -1, 16
     while not small(total.rest(high)):
         if not affordable(found := fixed_estimate(total, high)):

@@ -62,7 +62,7 @@ def _checked(trial: Trial, effort: Effort, last: float) -> Trial:
 
 
 def _next_degree(trial: Trial, need: Estimate, effort: Effort, to_beat: float) -> int:
-    """Every trial starts afresh, so a near miss costs more than an overshoot."""
+    """The degree of the next trial. Each starts afresh, so a near miss costs more than an overshoot."""
     is_dear, safe = need.seconds > _CHECKING_SECONDS, trial.safe_degree(trial.tolerance(effort))
     if need.degree > (1.7 if is_dear else 2.2) * trial.degree and need.seconds > _FIRST_SECONDS:
         # A trial is approached from near enough to foresee its degree, unless both forecasts agree already.

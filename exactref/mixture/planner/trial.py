@@ -24,7 +24,7 @@ _LOOSENESS = 12
 
 
 def trial_estimate(mixture: Mixture, integrand: Integrand, degree: int, extra: float = 0) -> Estimate:
-    """What a trial of this degree needs."""
+    """The time and the memory of Gauss's rule at this degree."""
     if not affordable(Estimate(degree=degree)):
         return Estimate(degree=degree)
     work, lost = mixture.measure_cost(integrand, degree)
@@ -33,7 +33,7 @@ def trial_estimate(mixture: Mixture, integrand: Integrand, degree: int, extra: f
 
 
 class Trial:
-    """The moments up to `degree`, with `extra` more bits. A part below `negligible` is only bounded."""
+    """Gauss's rule at one degree, with `extra` more bits. A part below `negligible` is only bounded."""
 
     def __init__(
         self,
@@ -54,15 +54,15 @@ class Trial:
         self.rule = self.rule_at(degree)
 
     def at(self, degree: int, extra: float | None = None, negligible: arb | int = 0) -> Trial:
-        """The same sum, taken afresh to another degree."""
+        """A new trial of the same sum, at another degree."""
         return Trial(self.total.mixture, self.total.summand, self.total.side, degree, extra, negligible)
 
     def estimate(self, degree: int, extra: float = 0) -> Estimate:
-        """What that would need."""
+        """The time and the memory of a trial at another degree."""
         return trial_estimate(self.total.mixture, self.total.integrand, degree, extra)
 
     def _nodes(self, i: int, degree: int) -> list[arb]:
-        """Those of measure i, from the components up to `degree`."""
+        """Gauss's nodes for measure i, from the components up to `degree`."""
         measure = self.total.measures[i]
         count = max(len(measure.moments) - 1 - (self.degree - degree), 0) // 2
         with precision(self.total.bits):

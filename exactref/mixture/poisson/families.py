@@ -105,7 +105,7 @@ class BetaFamily(Family):
 
 
 class Kernels(BetaFamily):
-    """K_j. It is log-concave, for K_(j+1) / K_j = x (a+b+j) / (a+j) falls with j."""
+    """K_j, which is x (1-x) times the density. It is log-concave: K_(j+1) / K_j = x (a+b+j) / (a+j) falls."""
 
     def values(self, start: int) -> Iterator[arb]:
         top, bottom, unit = self._counts(start, 0)
@@ -116,7 +116,7 @@ class Kernels(BetaFamily):
 
 
 class UpperTails(BetaFamily):
-    """S_j = 1 - I_x(a+j, b).
+    """The upper tails S_j = 1 - I_x(a+j, b).
 
     It is log-concave: S_(j+1) / S_j = 1 + d_j / S_j, and
     S_j / d_j = (a+j) / b * 2F1(a+b+j, 1; b+1; 1-x) rises with j, term by term.
@@ -135,7 +135,7 @@ class UpperTails(BetaFamily):
 
 
 class LowerTails(BetaFamily):
-    """I_j = I_x(a+j, b), the sum of d_i over i >= j.
+    """The lower tails I_j = I_x(a+j, b), each the sum of d_i over i >= j.
 
     For b >= 1 it is log-concave: I_(j+1) / I_j = 1 - d_j / I_j, and
     I_j / d_j = 2F1(a+b+j, 1; a+j+1; x) falls with j, term by term.

@@ -44,7 +44,7 @@ def mixture(family: Family, mean: fmpq, bits: int, ends: tuple[int, int] | None 
 
 
 def mixture_route(family: Family, mean: fmpq, effort: Effort) -> Route[Enclosure]:
-    """`mixture` as a route."""
+    """The route that sums a window of the Poisson mixture."""
     estimate = partial(window, family, mean, (effort.bits + 6) * math.log(2))
     return Route(_NAME, partial(mixture, family, mean, effort.bits + 4), estimate, worth=3e-4)
 

@@ -28,7 +28,7 @@ class WindowSum(NamedTuple):
 
     @property
     def ball(self) -> arb:
-        """The whole mixture."""
+        """A ball that holds the sum of all the terms."""
         return self.total + self.rest.union(arb(0))
 
 

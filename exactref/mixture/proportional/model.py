@@ -23,7 +23,7 @@ Multiples: TypeAlias = tuple[tuple[fmpq, int], ...]
 
 
 class Shift(NamedTuple):
-    """With B = A^-1 and Xi = B M M' B / 2: tr Xi, e_2(Xi), and tr B tr Xi - tr(B Xi).
+    """The invariants tr Xi, e_2(Xi) and tr B tr Xi - tr(B Xi), where B = A^-1 and Xi = B M M' B / 2.
 
     For q <= 2 these and the spectrum of B fix the pair, up to one rotation of both.
     """

@@ -41,7 +41,7 @@ def weight_cost(model: ProportionalModel, degree: int) -> Cost:
 
 
 def measure_cost(model: ProportionalModel, degree: int) -> Cost:
-    """The same for `decomposition` and its rules. The components' own radii hide most of the bits lost."""
+    """The estimated cost of the measures and their rules. The components' radii hide most lost bits."""
     mean = rough(model.half_trace)
     powers = min(mean + 7 * math.sqrt(mean) + 6, degree) if mean else 0
     work = weight_cost(model, degree)[0] + powers * degree * (

@@ -21,7 +21,7 @@ from exactref.mixture.weights.layers import times
 
 
 def common_factor(model: ProportionalModel) -> arb:
-    """The factor C."""
+    """The factor C that all the weights share."""
     with extra_bits(log2(model.p * model.q + model.half_trace) + 16):
         return (arb(model.inverse.coefficients[-1]).log() * fmpq(model.p, 2) - model.half_trace).exp()
 

@@ -31,7 +31,7 @@ class Majorant(NamedTuple):
     nu: fmpq | int = 0
 
     def __call__(self, t: fmpq) -> arb:
-        """Phi(t), or infinity.
+        """The bound Phi(t) on the generating function; infinite where that may diverge.
 
         Formula: prod (lambda_i - t |lambda_i - 1|)^-a times exp((tau - 1) tr Omega/2) or
             prod ((1 - rho2_i) / (1 - tau rho2_i))^nu, with tau = max t / (lambda_i - t (lambda_i - 1)).

@@ -68,7 +68,7 @@ def excluded_roots(shape: Shape, v: fmpq, edge: fmpq, density: bool) -> arb:
 
 
 def leading_term(shape: Shape, v: fmpq) -> arb:
-    """C x^(sb) (v/s)^(sm)."""
+    """The first term of x times the density of V: C x^(sb) (v/s)^(sm)."""
     corner = TraceSystem(shape.reflected(), 1).origin_factor(shape.s - v)
     return corner * (shape.s * shape.b) * power(v / shape.s, shape.s * shape.m)
 

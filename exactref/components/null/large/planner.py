@@ -23,7 +23,7 @@ _TOO_NEAR = "this point is too near the mean for it to reach these digits"
 
 
 def plan_damping(system: TraceSystem, x: fmpq, density: bool, bits: float) -> Estimate | str:
-    """For `by_damped_series`, whose slopes need twice the bits of the tail."""
+    """The plan and the cost of `by_damped_series`, whose slopes need twice the bits of the tail."""
     shape, of_u = system.shape, system.sign < 0
     s, size, w = shape.s, rough(shape.s * shape.a), rough(x / (2 - system.sign * x))
     point, nu = rough(x), abs(rough(shape.nu if of_u else shape.n))
@@ -140,7 +140,7 @@ def _saddle(shape: Shape, v: fmpq) -> tuple[float, float]:
 
 
 def _tilted(shape: Shape, t: float) -> tuple[float, float]:
-    """In the same approximation, log M(t) but for a constant, and the mean of V under the tilt t."""
+    """If V / s were a beta variable: log M(t) but for a constant, and the mean of V under the tilt t."""
     a, b = rough(shape.a), rough(shape.b)
     wide = math.sqrt((t + a - b) ** 2 + 4 * a * b)
     root = 2 * a / (a + b - t + wide) if t < a + b else 1 - 2 * b / (a + b + t + wide)
@@ -149,7 +149,7 @@ def _tilted(shape: Shape, t: float) -> tuple[float, float]:
 
 
 def plan_inversion(shape: Shape, v: fmpq, density: bool, bits: float) -> Estimate | str:
-    """For `on_line`, away from the mean."""
+    """The plan and the cost of the Laplace inversion `on_line`, away from the mean."""
     s, system, (centre, spread) = shape.s, TraceSystem(shape, 1), _saddle(shape, v)
     point, size, b = rough(v), rough(shape.s * shape.a), rough(shape.b)
     if not (centre * spread > 5 and centre < 1e12 and 1e-12 < point < s - 1e-6 and shape.nu < 10**12):

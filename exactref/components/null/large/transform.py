@@ -71,7 +71,7 @@ class LaplaceSeries:
             ]
 
     def _extend(self) -> None:
-        """Add a block.
+        """Compute the next block of Taylor coefficients.
 
         Bound: each floor loses less than 1, and a positive sum is relatively no worse than its worst term.
             The map from H(r) to H(r+1) has positive entries that fall with r, so `growth` holds for ever.
@@ -97,7 +97,7 @@ class LaplaceSeries:
             )
 
     def blocks(self) -> Iterator[Block]:
-        """Every block, without end."""
+        """The blocks of Taylor coefficients in order, without end."""
         for index in count():
             if index == len(self._blocks):
                 self._extend()

@@ -74,7 +74,7 @@ def jet_by_steps(system: TraceSystem, side: Side, length: int, steps: RealSteps)
 
 
 def jet_at_infinity(system: TraceSystem, u: fmpq, side: Side, length: int, d: fmpq, bits: float) -> list[arb]:
-    """The same coefficients at u, from `from_infinity` at a precision of `bits`."""
+    """The Taylor coefficients of `jet_by_steps`, from the solutions at infinity at a precision of `bits`."""
     with precision(bits):
         upper, slope = from_infinity(system.shape, u, d)
         terms = islice(taylor(system, slope, *real_gaps(system, u, u), first=1), length - 1)

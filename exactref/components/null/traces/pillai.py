@@ -35,7 +35,7 @@ class Descent(NamedTuple):
 
 
 def _from_infinity(system: TraceSystem, v: fmpq, height: fmpq, goal: arb) -> list[acb]:
-    """G at z = v + i height.
+    """The vector G at z = v + i height, by its series in the moments of V.
 
     Formula: G = pi log(z - c) - sum over k >= 1 of E[(V - c)^k; J] / (k (z - c)^k), with c = s/2.
     Bound: |V - c| <= c, so with q = c / |z - c| the rest after term k is at most q^(k+1) / (1 - q).
@@ -160,7 +160,7 @@ def pillai_integrals(
 
 
 def pillai_moments(shape: Shape, length: int) -> list[arb]:
-    """As `pillai_integrals` at v = 0 for the certain event: 0, then E[(-V)^r / r!] for r >= 0."""
+    """0, then the null E[(-V)^r / r!] for r >= 0: `pillai_integrals` at v = 0 for the certain event."""
     system = TraceSystem(shape, 1)
     integrals = system.repeated_integrals([arb(x) for x in system.stationary()], fmpq(0))
     return [arb(0), *(sum(x, arb(0)) for x in islice(integrals, length - 1))]

@@ -53,7 +53,7 @@ def _origin_cost(system: TraceSystem, x: fmpq, bits: float) -> tuple[float, floa
 
 
 def plan_walk(system: TraceSystem, path: Sequence[fmpq], bits: float) -> Estimate:
-    """For `taylor.walk`, along a path in (0, 1)."""
+    """The precisions and the cost of `taylor.walk` along a path in (0, 1)."""
     by_step = [1.2 * _stiffness(system, x, fmpq(0), y - x) for x, y in pairwise(path)]
     lead = max(log2(system.origin_factor(path[0])), 0)
     lost, terms = _origin_cost(system, path[0], bits + sum(by_step) + lead)
@@ -73,7 +73,7 @@ def hotelling_path(u: fmpq) -> list[fmpq]:
 
 
 def plan_midpoints(system: TraceSystem, path: Sequence[fmpq], bits: float) -> Estimate | str:
-    """For `hotelling.walk_on_midpoints`."""
+    """The precisions and the cost of `hotelling.walk_on_midpoints` along a path."""
     if len(path) == 1:
         return plan_walk(system, path, bits)
     if not (gain := hotelling.error_gain(system, path)).is_finite():
@@ -87,7 +87,7 @@ def plan_midpoints(system: TraceSystem, path: Sequence[fmpq], bits: float) -> Es
 
 
 def plan_hotelling_steps(system: TraceSystem, u: fmpq, side: Side) -> Estimate | str:
-    """For `hotelling.jet_by_steps`. The upper tail is 1 less the cdf, so it costs the bits of its size."""
+    """The Taylor steps to U = u, and their cost. An upper tail is 1 less the cdf, so it needs more bits."""
     if u > 1000 * system.s:
         return "its path is too long above 1000 times the number of roots"
     shape, rarity = system.shape, 0.0
@@ -102,7 +102,7 @@ def plan_hotelling_steps(system: TraceSystem, u: fmpq, side: Side) -> Estimate |
 
 
 def plan_infinity(shape: Shape, u: fmpq, bits: float) -> Estimate:
-    """For `infinity.from_infinity`, with u > 4s + 2. The plan is its d, and the working precision."""
+    """The cost of `infinity.from_infinity` at u > 4s + 2, its d, and its working precision."""
     s, decay = shape.s, max(log2(u / shape.s**2), 0)
     d_bits = math.ceil(bits + math.log2(log2(u)) + 2 * s + log2(s * (shape.nu + 1) / (shape.n + 1)) + 16)
     poles = max((i - 1) * (d_bits - rough(shape.n + fmpq(i, 2)) * decay) for i in range(1, s + 1))
@@ -126,7 +126,7 @@ def pillai_rarity(shape: Shape, v: fmpq, side: Side) -> float:
 
 
 def plan_pillai_steps(system: TraceSystem, v: fmpq, event: Side) -> Estimate | str:
-    """For `taylor.walk` to v < 1. Each step halves the distance to the singular point 1."""
+    """The Taylor steps to V = v < 1, and their cost. Each halves the distance to the singular point 1."""
     if (halvings := math.ceil(-log2(1 - v))) > 40:
         return "its path is too long within 2^-40 of a singular point"
     path = [x for k in range(1, halvings + 1) if (x := 1 - fmpq(1, 2**k)) < v and 8 * v > 5]
@@ -148,7 +148,7 @@ def _drops(system: TraceSystem, v: fmpq, height: fmpq, bits: int) -> Iterator[tu
 
 
 def plan_descent(system: TraceSystem, v: fmpq, goal: float) -> Estimate:
-    """For `pillai.through_plane`, from a height where the expansion about s/2 converges like 1.15^-k."""
+    """The complex path to V = v and its cost. It starts where the series about s/2 converges like 1.15^-k."""
     s, bits, nearest = system.s, math.ceil(goal), round(rough(v))
     height = fmpq(math.ceil(8 * math.sqrt((0.575 * s) ** 2 - (rough(v) - s / 2) ** 2)), 8)
     guard = math.ceil(log2(pillai.error_gain(system, height)) + 24 + (0.7 * bits if v == nearest else 0))

@@ -97,7 +97,7 @@ def real_gaps(system: TraceSystem, x: fmpq, step: fmpq) -> tuple[list[arb], arb]
 
 
 def origin_spread(system: TraceSystem) -> fmpq:
-    """The N of `from_origin`."""
+    """The largest absolute sum of a row j >= 1 of A, over j. It bounds the growth of the series at 0."""
     return max(total / j for j, total in enumerate(system.row_sums) if j)
 
 

@@ -45,7 +45,7 @@ def plan_mixture(shape: Shape, w: fmpq, orders: int, complement: bool) -> Estima
 
 
 def wilks_cost(shape: Shape, w: fmpq, degree: int, parts: int) -> Cost:
-    """For `wilks_components`, apart from the null law."""
+    """The estimated cost of the components of W, apart from the null law."""
     operations = count_up_to(degree, parts) * (60 + 2 * shape.s) + degree * 100 * shape.s
     each = 2 + parts + math.log2(shape.s) + max(log2(shape.nu / shape.a), -log2(1 - w))
     return Cost(operations, degree * each)
