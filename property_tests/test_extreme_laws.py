@@ -7,9 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactref as xr
-from exactref.certified.balls import precision
-from exactref.direct.extreme_root.pfaffian import Pfaffian, WishartPair
-from exactref.direct.extreme_root.planner import pfaffian_cost
+from exactref.direct.extreme_root.pfaffian import WishartPair
 from exactref.distributions.tracy_widom import TracyWidom
 from tests.checks import assert_agree, assert_narrow
 
@@ -25,15 +23,6 @@ def designs(draw):
 def roy(design, ratios=None):
     ratios = ratios or design.ratios
     return xr.Roy(p=design.p, df_h=design.df_h, df_e=design.df_e, cov_ratios=ratios, ratio=True)
-
-
-@given(designs(), positives, st.booleans())
-def test_the_two_orders_agree(design, r, density):
-    with precision(1500):
-        forms = [Pfaffian(design, r, pfaff, density) for pfaff in (False, True)]
-        balls = [form.value(pfaffian_cost(form, 500).plan) for form in forms if form.applies]
-    assert balls[0].overlaps(balls[-1])
-    assert min(ball.rel_accuracy_bits() for ball in balls) > 100
 
 
 @given(designs(), positives)

@@ -1,6 +1,7 @@
 """Every route that a law lists for a request gives the same number, to all the digits asked for."""
 
 import re
+from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
@@ -16,12 +17,13 @@ from property_tests.strategies import among, laws
 from tests.checks import assert_agree, assert_narrow
 
 DIGITS = 8
+RATIOS = st.builds(Fraction, st.integers(1, 300), st.integers(1, 300))
 TABLE = Path(__file__).parents[1] / "docs" / "reference" / "routes.md"
 
 
-def by_every_route(law, quantity, x, seconds=20):
+def by_every_route(law, quantity, x, **limits):
     """The names of the routes, once each has been forced and has agreed with all the others."""
-    with xr.limits(seconds=seconds):
+    with xr.limits(**limits):
         names = law.routes(quantity, x, DIGITS)
     found = []
     for name in names:
@@ -40,6 +42,13 @@ def wishart_roots(draw):
     ratios = st.lists(among(1, "11/10", "5/4"), min_size=p, max_size=p)
     alternative = st.fixed_dictionaries({}, optional={"omega": st.just([1]), "cov_ratios": ratios})
     return xr.WishartRoot(index=draw(st.integers(1, min(p, df_h))), p=p, df_h=df_h, **draw(alternative))
+
+
+@st.composite
+def wide_ratios(draw):
+    ratios = draw(st.lists(RATIOS, min_size=2, max_size=6, unique=True))
+    p, df_h, spare = len(ratios), draw(st.integers(1, 9)), draw(st.integers(0, 30))
+    return xr.Roy(p=p, df_h=df_h, df_e=p + spare, cov_ratios=ratios, ratio=True)
 
 
 @st.composite
@@ -93,15 +102,29 @@ def test_all_routes_agree(law, quantity, level):
     if quantity == "logpdf" and law.pdf(x, 3).exact == 1:
         reject()  # Only an exact route can prove that the logarithm is 0.
     # A route that is estimated to be slow is left out.
-    names = by_every_route(law, quantity, x, 1)
+    names = by_every_route(law, quantity, x, seconds=1)
     event(f"{len(names)} routes")
     assert names or law.routes(quantity, x, DIGITS)
 
 
+@given(wide_ratios(), st.sampled_from(["cdf", "pdf"]), RATIOS)
+def test_the_routes_for_wide_ratios_agree(law, quantity, x):
+    # The low limit on the degree leaves out the sums over the mixture, which are hopeless here.
+    assert by_every_route(law, quantity, x, degree=4)
+
+
+SIGMA = np.array([[2, 1], [1, 3]])
+DESIGNS = [
+    {"covariance": [1, 3], "sizes": [7, 4]},
+    {"covariance": [SIGMA, 3 * SIGMA], "sizes": [7, 4]},
+    {"means": [0, 1, 1], "covariance": [1, 2, 3], "sizes": 4},
+]
 REQUESTS = [
+    *((xr.Wilks.from_design(**design), quantity, "0.6") for design in DESIGNS for quantity in ("cdf", "pdf")),
     (xr.Roy(p=1, df_h=3, df_e=8, omega=[5]), "sf", "0.5"),
     (xr.Roy(p=2, df_h=5, df_e=9), "cdf", "0.5"),
     (xr.Roy(p=2, df_h=4, df_e=9, cov_ratios=[1, 2]), "cdf", "0.5"),
+    (xr.WishartRoot(index=2, p=2, df_h=3, omega=[2], cov_ratios=[1, "1.5"]), "sf", 4),
     (xr.Roy(p=3, df_h=4, df_e=101), "cdf", "0.99"),
     (xr.Pillai(p=2, df_h=4, df_e=9, omega=[1, 2]), "power", "0.05"),
     (xr.Pillai(p=3, df_h=4, df_e=4001), "sf", "0.5"),
@@ -117,5 +140,5 @@ REQUESTS = [
 
 @pytest.mark.parametrize(("law", "quantity", "x"), REQUESTS, ids=str)
 def test_routes_that_random_requests_seldom_reach(law, quantity, x):
-    assert len(names := by_every_route(law, quantity, x, 1)) > 1
+    assert len(names := by_every_route(law, quantity, x, seconds=1)) > 1
     assert set(names) <= set(re.findall(r"`([^`\n]+)`", TABLE.read_text(encoding="utf-8")))

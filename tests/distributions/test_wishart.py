@@ -114,7 +114,7 @@ def test_gausss_rule_serves_a_wide_sigma(quantity, x, k):
     ids=repr,
 )
 @pytest.mark.parametrize("quantity", ["cdf", "sf", "pdf"])
-def test_gausss_rule_and_the_plain_sum_agree(law, quantity):
+def test_every_row_of_a_series_has_an_accelerated_enclosure_of_its_sum(law, quantity):
     rows = law.series(quantity, 4, 40, 12)
     centre, radius = rows[-1].partial_sum.lower, rows[-1].error_bound.upper + Fraction(1, 10**12)
     assert radius < 1e-5
