@@ -35,7 +35,7 @@ def _residues(shape: Shape, w: fmpq, parity: int, orders: int, bits: int) -> lis
 
     Formula: each pole's Laurent series in e = h - pole follows from the last by
         E[W^(h-1)] = E[W^h] prod (b_i + a + h - 1) / (b_i + h - 1).
-    Bound: measure a series by sum |c_l| r^l with r = 1/4, which is submultiplicative. Past the last new
+    Bound: give a series the norm sum |c_l| r^l with r = 1/4, which is submultiplicative. Past the last new
         pole, with d_i the distance from the next pole to -b_i, the factor i has norm at most
         (|a - d_i| + r) / (d_i - r), and no later one exceeds the larger of that and 1, as a >= 2r.
         The multipliers grow by at most (1 + 1/k)^orders a step, so the rest is geometric.
