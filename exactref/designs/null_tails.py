@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from flint import arb, fmpq
 
@@ -20,11 +21,15 @@ from exactref.special.routes import beta_tails
 _SHORT_BITS = 256
 
 
+def _upper_beta(x: fmpq, a: fmpq, b: fmpq, method: str, effort: Effort) -> Enclosure:
+    return Enclosure(beta_tails(x, a, b)[1], method)
+
+
 def beta_pvalue(x: fmpq, a: fmpq, b: fmpq, digits: int, method: str) -> Certified:
     """The upper tail of the beta law at x, from 0 to 1."""
     if x in (0, 1):
         return exactly(1 - x, digits, method)
-    return certify(lambda _: Enclosure(beta_tails(x, a, b)[1], method), digits, PROBABILITY)
+    return certify(partial(_upper_beta, x, a, b, method), digits, PROBABILITY)
 
 
 def tail_at(law: Law, statistic: Callable[[], arb | fmpq], upper: bool, digits: int) -> Certified:
