@@ -6,10 +6,10 @@ them, a `Strip` that bounds f off the line, and a bound on the sum over the node
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 from exactref.certified.balls import plus_minus
 from exactref.certified.budget import checkpoint
@@ -58,10 +58,7 @@ def enclose(total: arb, step: Length, strip: Strip, omitted: arb) -> arb:
 
 
 class Trapezoid:
-    """The running sums of several integrands over the same nodes, for a caller that decides when to stop.
-
-    A complex integrand counts as two, its real and its imaginary part.
-    """
+    """The running sums of several integrands over the same nodes, for a caller that decides when to stop."""
 
     def __init__(self, step: Length) -> None:
         self.step = step
@@ -74,28 +71,7 @@ class Trapezoid:
             values = [total + value for total, value in zip(self.totals, values, strict=True)]
         self.totals = list(values)
 
-    def add_symmetric(self, k: int, values: Iterable[acb]) -> None:
-        """Add the nodes k and -k, where each integrand takes conjugate values at them."""
-        self.add([2 * value.real if k else value.real for value in values])
-
     def integrals(self, strips: Iterable[Strip], omitted: Iterable[arb]) -> list[arb]:
         """`enclose` for each integrand, with its own strip and its own bound on the nodes left out."""
         found = zip(self.totals, strips, omitted, strict=True)
         return [enclose(total, self.step, strip, rest) for total, strip, rest in found]
-
-
-def integrate_symmetric(
-    integrands: Callable[[int], Sequence[acb]],
-    step: Length,
-    last: int,
-    strips: Iterable[Strip],
-    omitted: Iterable[arb],
-) -> list[arb]:
-    """The real integrals of functions with f(-z) = conj f(z), from the nodes k step with |k| <= last.
-
-    `integrands(k)` gives their values at node k >= 0. `omitted` must cover both ends.
-    """
-    rule = Trapezoid(step)
-    for k in range(max(last, 0) + 1):
-        rule.add_symmetric(k, integrands(k))
-    return rule.integrals(strips, omitted)

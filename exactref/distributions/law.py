@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -64,6 +65,19 @@ _QUANTITIES = (
     "critical",
     *_SUMMARIES,
 )
+
+
+def listed_routes(
+    owner: object, known: Sequence[str], quantity: str, x: Number | None, digits: int
+) -> list[str]:
+    """The routes that can serve the method `quantity` of `owner`, which must be among those `known`."""
+    if quantity not in known:
+        raise DomainError(f"quantity must be one of {', '.join(known)}; got {shown(quantity)}")
+    if (x is None) != (quantity in _SUMMARIES):
+        raise DomainError(f"{quantity} takes {'an argument x' if x is None else 'no argument x'}")
+    if is_list(x):
+        raise DomainError("routes takes one argument x, and not a list of them")
+    return serving(partial(getattr(owner, quantity), *([] if x is None else [x]), digits=digits))
 
 
 def _known(value: fmpq | int, digits: int, method: str) -> Certified:
@@ -233,13 +247,7 @@ class Law(LawDefinition):
         Each meets its conditions, and is estimated to reach `digits` digits within the limits.
         `exactref.route` forces one. For a quantile or a power, this finds the quantile or the critical value.
         """
-        if quantity not in _QUANTITIES:
-            raise DomainError(f"quantity must be one of {', '.join(_QUANTITIES)}; got {shown(quantity)}")
-        if (x is None) != (quantity in _SUMMARIES):
-            raise DomainError(f"{quantity} takes {'an argument x' if x is None else 'no argument x'}")
-        if is_list(x):
-            raise DomainError("routes takes one argument x, and not a list of them")
-        return serving(partial(getattr(self, quantity), *([] if x is None else [x]), digits=digits))
+        return listed_routes(self, _QUANTITIES, quantity, x, digits)
 
     @elementwise
     def cdf(self, x: Number, digits: int = 30) -> Certified:

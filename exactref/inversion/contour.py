@@ -14,7 +14,7 @@ from flint import acb, arb
 
 from exactref.certified.balls import plus_minus, smaller
 from exactref.certified.budget import checkpoint
-from exactref.certified.trapezoid import Edge, Strip, integrate_symmetric
+from exactref.certified.trapezoid import Edge, Strip, Trapezoid, enclose
 from exactref.inversion.transform import Transform
 
 CELL = 0.25
@@ -150,9 +150,9 @@ def invert(transform: Transform, x: arb, orders: int, nodes: Nodes) -> list[arb]
     omitted = 2 * (integrand.side(end, step) + integrand.rest(end))
     if not (edge.size + omitted).is_finite():
         return infinite
-    strips, count = [Strip(edge, edge)] * (orders + 1), orders + 1
-    sums = integrate_symmetric(
-        lambda k: integrand.values(arb(step) * k), step, last, strips, [omitted] * count
-    )
+    rule = Trapezoid(step)
+    for k in range(last + 1):  # The nodes k and -k give conjugate values.
+        rule.add(2 * value.real if k else value.real for value in integrand.values(arb(step) * k))
+    sums = (enclose(total, step, Strip(edge, edge), omitted) for total in rule.totals)
     tail, *slopes = (total * path.w / (2 * arb.pi()) for total in sums)
     return [tail / path.c, *(slope * integrand.gap**j for j, slope in enumerate(slopes))]

@@ -3,7 +3,7 @@
 import pytest
 from flint import acb, arb, fmpq
 
-from exactref.certified.trapezoid import Edge, Strip, Trapezoid, enclose, integrate_symmetric
+from exactref.certified.trapezoid import Edge, Strip, Trapezoid, enclose
 from tests.remainders import high_precision, holds  # noqa: F401
 
 
@@ -20,13 +20,12 @@ def both_ends(step, last):
 
 @pytest.mark.parametrize("frequency", [2, -2])
 @pytest.mark.parametrize(("step", "last", "bits"), [(fmpq(1, 2), 80, 70), (fmpq(1, 8), 64, 40)])
-def test_a_symmetric_integrand_with_unequal_edges(step, last, bits, frequency):
-    def integrands(k):
-        z = arb(k * step)
-        return [acb(-z * z / 2, 0).exp(), acb(-z * z / 2, frequency * z).exp()]
-
+def test_two_integrands_with_unequal_edges(step, last, bits, frequency):
+    rule = Trapezoid(step)
+    for z in (arb(k * step) for k in range(-last, last + 1)):
+        rule.add(acb(-z * z / 2, w * z).exp().real for w in (0, frequency))
     strips = [Strip(edge(w - 12, w), edge(w + 12, w)) for w in (0, frequency)]
-    plain, turned = integrate_symmetric(integrands, step, last, strips, [both_ends(step, last)] * 2)
+    plain, turned = rule.integrals(strips, [both_ends(step, last)] * 2)
     holds(plain, (2 * arb.pi()).sqrt(), bits)
     holds(turned, (2 * arb.pi()).sqrt() * arb(-2).exp(), bits)
 

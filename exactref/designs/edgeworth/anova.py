@@ -18,7 +18,6 @@ from exactref.certified.errors import DomainError
 from exactref.certified.numbers import (
     Number,
     integer,
-    is_list,
     rational,
     rationals,
     shown,
@@ -26,14 +25,14 @@ from exactref.certified.numbers import (
     to_fraction,
 )
 from exactref.certified.route_forcing import forcing
-from exactref.certified.routes import accounted, only, serving
+from exactref.certified.routes import accounted, only
 from exactref.certified.value import Certified, SeriesRow, derived
 from exactref.designs.edgeworth import shape as edgeworth_shape
 from exactref.designs.edgeworth.operators import ONE, Groups, Operator, operators
 from exactref.designs.edgeworth.shifted_laws import across, density_at_zero, raw_moment
 from exactref.designs.edgeworth.sums import Sum
 from exactref.distributions.arguments import METHOD, enclosed
-from exactref.distributions.law import checked_degree, checked_level
+from exactref.distributions.law import checked_degree, checked_level, listed_routes
 from exactref.distributions.noncentral import NoncentralF
 from exactref.distributions.transformed import deviation_kernel, logarithm, variance_kernel
 
@@ -60,8 +59,20 @@ class EdgeworthTerms(NamedTuple):
 
 
 SERIES_QUANTITIES = ("power", "size", "cdf", "sf", "pdf", *EdgeworthTerms._fields)
-_SUMMARIES = ("mean", "var", "std")
-_QUANTITIES = ("power", "size", "critical", "cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", *_SUMMARIES)
+_QUANTITIES = (
+    "power",
+    "size",
+    "critical",
+    "cdf",
+    "sf",
+    "pdf",
+    "logcdf",
+    "logsf",
+    "logpdf",
+    "mean",
+    "var",
+    "std",
+)
 ROUTE_KEYWORDS = {"poisson": "Poisson mixture", "tang": "Tang's finite series"}
 """The route that each value of the keyword `route` forces."""
 
@@ -252,11 +263,7 @@ class EdgeworthAnova:
 
         `exactref.route` forces one. Those that lie within the expansion serve the `terms` too.
         """
-        if quantity not in _QUANTITIES:
-            raise DomainError(f"quantity must be one of {', '.join(_QUANTITIES)}; got {shown(quantity)}")
-        if (x is None) != (quantity in _SUMMARIES) or is_list(x):
-            raise DomainError(f"{quantity} takes {'no' if quantity in _SUMMARIES else 'one'} argument x")
-        return serving(partial(getattr(self, quantity), *([] if x is None else [x]), digits=digits))
+        return listed_routes(self, _QUANTITIES, quantity, x, digits)
 
     @elementwise
     def power(self, alpha: Number, digits: int = 30, *, route: str | None = None) -> Certified:

@@ -33,14 +33,10 @@ def _stretches(study: TwoGroups) -> list[fmpq]:
         return [(1 / (1 + mean * x)).mid().fmpq() for x in study.x()]
 
 
-def typical_stretch(study: TwoGroups) -> fmpq:
-    """About how many times larger U is than under equal covariances."""
-    return sum(_stretches(study), fmpq(0)) / study.p
-
-
 def rough_size(study: TwoGroups, u: fmpq, side: Side) -> float:
     """About log2 of a tail of U, or of u times its density. Far out, one direction sets the upper tail."""
-    (a, b), typical, largest = study.shapes, typical_stretch(study), max(_stretches(study))
+    (a, b), stretches = study.shapes, _stretches(study)
+    typical, largest = sum(stretches, fmpq(0)) / study.p, max(stretches)
     with precision(64):
         low, high = beta_tails(u / (u + typical), a, b)
         high = high.max(beta_tails(u / (u + largest), fmpq(1, 2), b)[1])

@@ -13,7 +13,6 @@ from exactref.certified.routes import Estimate, Route, choose
 from exactref.components.shape import Side
 from exactref.direct.two_groups.kernels import SeriesCuts, mixture_sum
 from exactref.direct.two_groups.planner import plan_truncation, rough_size
-from exactref.direct.two_groups.planner import typical_stretch as typical_stretch
 from exactref.direct.two_groups.study import TwoGroups
 
 METHOD = "conformal zonal series"

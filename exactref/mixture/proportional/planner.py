@@ -71,10 +71,10 @@ def fewest_degree(model: ProportionalModel, integrand: Integrand, bits: float) -
 def typical_point(model: ProportionalModel, integrand: Integrand) -> fmpq:
     """About the mean of the measures' variable y under the model."""
     roots = integrand.roots
-    return 1 - roots.nu / (roots.nu + roots.a * (mean_ratio(model) - 1))
+    return 1 - roots.nu / (roots.nu + roots.a * (_mean_ratio(model) - 1))
 
 
-def mean_ratio(model: ProportionalModel) -> fmpq:
+def _mean_ratio(model: ProportionalModel) -> fmpq:
     """About the factor by which the covariances multiply each l/(1-l)."""
     error = sum((c * df for c, df in model.multiples), fmpq(0)) / sum(df for _, df in model.multiples)
     return sum((high for _, high in model.variances), fmpq(0)) / (model.q * error)

@@ -39,12 +39,6 @@ class ProportionalMixture(Mixture):
         """The scale that suits Gauss's rule."""
         return planner.central_scale(self.model)
 
-    @property
-    def stretch(self) -> fmpq:
-        """About the factor by which the model multiplies each l/(1-l)."""
-        model = self.model
-        return planner.mean_ratio(model) * (1 + 2 * model.half_trace / (model.p * model.q))
-
     def rationals(self, degree: int) -> Iterator[tuple[Partition, fmpq]]:
         """For even q, each weight up to `degree` over the common factor."""
         afford("these weights", degree=degree)

@@ -214,7 +214,7 @@ def test_outside_the_limits_it_warns_and_answers():
         (lambda: UNEQUAL.power("0.05", route="tang"), "even degrees of freedom"),
         (lambda: UNEQUAL.power("0.05", route="other"), "route must be"),
         (lambda: UNEQUAL.routes("ppf", "0.5"), "quantity must be"),
-        (lambda: UNEQUAL.routes("power"), "takes one argument"),
+        (lambda: UNEQUAL.routes("power"), "takes an argument x"),
         (lambda: UNEQUAL.series("ppf", "0.5"), "quantity must be"),
         (lambda: UNEQUAL.series("cdf", 0), "strictly inside"),
     ],
