@@ -22,12 +22,10 @@ if TYPE_CHECKING:
     from exactref.distributions.covariance_tests import BoxM, Independence, Mauchly
     from exactref.distributions.groups.law import UnivariateF
     from exactref.distributions.noncentral import NoncentralBeta, NoncentralF
-    from exactref.distributions.planning import (
-        noncentrality_interval,
-        required_df_e,
-        required_multiple,
-        required_sizes,
-    )
+    from exactref.distributions.planning.effect import required_multiple
+    from exactref.distributions.planning.interval import noncentrality_interval
+    from exactref.distributions.planning.sample import required_df_e
+    from exactref.distributions.planning.sizes import required_sizes
     from exactref.distributions.quadratic_form import QuadraticForm
     from exactref.distributions.tracy_widom import TracyWidom
     from exactref.distributions.wishart import WishartRoot

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -45,12 +45,13 @@ def keep_old_paths() -> None:
     sys.meta_path.append(_Finder())
 
 
-def forward(package: str, module: str, *names: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a package that was once one module, whose `names` are now in its `module`."""
+def forward(package: str, **modules: Collection[str]) -> Callable[[str], Any]:
+    """The `__getattr__` of a package that offers some names of its `modules`, each loaded on first use."""
 
     def attribute(name: str) -> Any:
-        if name not in names:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(f"{package}.{module}"), name)
+        for module, names in modules.items():
+            if name in names:
+                return getattr(import_module(f"{package}.{module}"), name)
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return attribute

@@ -7,7 +7,7 @@ from exactref.certified.numbers import shown
 from exactref.cli.common import A, B, Df1, Df2, Digits, Json, LawOptions
 from exactref.cli.options import argument, option
 from exactref.cli.output import print_result, working
-from exactref.distributions.planning import noncentrality_interval
+from exactref.distributions.planning.interval import noncentrality_interval
 
 
 def command(

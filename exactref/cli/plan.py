@@ -15,8 +15,9 @@ from exactref.cli.output import print_result, working
 from exactref.cli.plan_plot import draw_powers
 from exactref.distributions.groups.law import GroupsLaw
 from exactref.distributions.law import Law
-from exactref.distributions.planning import required_df_e, required_multiple
+from exactref.distributions.planning.effect import required_multiple
 from exactref.distributions.planning.growth import as_criterion
+from exactref.distributions.planning.sample import required_df_e
 from exactref.distributions.planning.sizes import Allocation
 from exactref.reference.cases.laws import TESTS, design_of, law_class
 

@@ -2,4 +2,4 @@
 
 from exactref.moved import forward
 
-__getattr__ = forward(__name__, "trace", "PermutationTrace")
+__getattr__ = forward(__name__, trace=["PermutationTrace"])

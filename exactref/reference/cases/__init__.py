@@ -2,4 +2,4 @@
 
 from exactref.moved import forward
 
-__getattr__ = forward(__name__, "format", "Case")
+__getattr__ = forward(__name__, format=["Case"])

@@ -3,5 +3,5 @@
 from exactref.moved import forward
 
 __getattr__ = forward(
-    __name__, "study", "DegreeNeeded", "Series", "StudyRow", "TruncationStudy", "truncation_study"
+    __name__, study=["DegreeNeeded", "Series", "StudyRow", "TruncationStudy", "truncation_study"]
 )
