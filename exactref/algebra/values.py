@@ -59,11 +59,14 @@ def _column_rules(k: int, p: int) -> list[_Rule]:
     """For each kappa: its length j, the index of kappa less a column, and `vertical_strips` solved for it."""
     index = layer(k, p).index
     shorter = {j: layer(k - j, p).index for j in range(1, min(k, p) + 1)}
-    rules: list[_Rule] = []
+    rules, one = list[_Rule](), fmpq(1)
     for kappa in index:
+        mu = tuple([part - 1 for part in kappa if part > 1])
+        if len(kappa) == p:  # A full column is a factor det X.
+            rules.append((p, shorter[p][mu], one, []))
+            continue
         checkpoint()
-        mu = tuple(part - 1 for part in kappa if part > 1)
-        strips = dict(vertical_strips(mu, len(kappa), p)) if len(kappa) < p else {kappa: fmpq(1)}
+        strips = dict(vertical_strips(mu, len(kappa), p))
         lead = 1 / strips.pop(kappa)
         rules.append((len(kappa), shorter[len(kappa)][mu], lead, [(index[r], c) for r, c in strips.items()]))
     return rules

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _ALIASES = {
     "hotellinglawley": "hotelling",
@@ -16,6 +17,7 @@ _ALIASES = {
 }
 
 
+@lru_cache(maxsize=256)
 def canonical_statistic(name: str) -> str:
     """The short name of a statistic, from a table's title or a class's name, in any letter case.
 

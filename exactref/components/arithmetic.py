@@ -28,7 +28,7 @@ def widened(vector: Sequence[Any], error: arb) -> list[Any]:
 
 def triangular(rows: Sequence[Sequence[Any]]) -> arb_mat:
     """The square matrix whose row i begins with the i + 1 entries of rows[i], and is 0 after them."""
-    return arb_mat([[*row, *[0] * (len(rows) - len(row))] for row in rows])
+    return arb_mat([[*row, *[arb(0)] * (len(rows) - len(row))] for row in rows])
 
 
 def change_basis(layers: Layers, matrix: Callable[[range], arb_mat]) -> Layers:
@@ -40,5 +40,5 @@ def change_basis(layers: Layers, matrix: Callable[[range], arb_mat]) -> Layers:
     for parity in range(min(2, len(layers))):
         checkpoint()
         product = triangular([row[::-1] for row in layers[parity::2]]) * matrix(range(parity, len(layers), 2))
-        found[parity::2] = [row[i::-1] for i, row in enumerate(product.tolist())]
+        found[parity::2] = [[product[i, j] for j in range(i, -1, -1)] for i in range(product.nrows())]
     return found

@@ -11,6 +11,7 @@ import math
 from flint import arb, fmpq
 
 from exactref.certified.balls import BOUND_BITS, log2, precision, rough, smaller
+from exactref.certified.cache import bounded_cache
 from exactref.components.envelope import Envelope, log_rising
 from exactref.components.shape import Shape
 
@@ -32,6 +33,7 @@ def _saddle(shape: Shape, w: fmpq, boxes: int) -> fmpq:
     return arb(x).fmpq()
 
 
+@bounded_cache(2_000, lambda _: 1)
 def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
     """A bound on P_kappa(W >= floor) for every kappa of more than `degree` boxes.
 
@@ -39,8 +41,9 @@ def low_beyond(shape: Shape, floor: fmpq, degree: int) -> arb:
         one row is the worst case.
     """
     k = degree + 1
-    if floor == 0 or (h := _saddle(shape, floor, k) - shape.n - 1) <= 0:
-        return arb(1)
+    with precision(BOUND_BITS):
+        if floor == 0 or (h := _saddle(shape, floor, k) - shape.n - 1) <= 0:
+            return arb(1)
     with precision(BOUND_BITS + log2(h + 1)):
         total = log_wilks_moment(shape, h) + log_rising(shape.nu, k) - log_rising(shape.nu + h, k)
         return smaller(arb(1), (total - h * arb(floor).log()).exp())

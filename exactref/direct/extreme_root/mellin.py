@@ -9,6 +9,7 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq
@@ -37,10 +38,10 @@ class PowerProduct:
     @cached_property
     def factors(self) -> list[tuple[fmpq, fmpq]]:
         """Each distinct x with its c, where G is the product of (1 + x u)^-c."""
-        powers = {self.base: self.power}
-        for x in self.others:
-            powers[x] = powers.get(x, fmpq(0)) + fmpq(1, 2)
-        return list(powers.items())
+        powers = sorted([(self.base, self.power), *((x, fmpq(1, 2)) for x in self.others)])
+        return [
+            (x, sum((c for _, c in equal), fmpq(0))) for x, equal in groupby(powers, operator.itemgetter(0))
+        ]
 
     def coefficients(self, length: int, scalar: type[Scalar]) -> list[Scalar]:
         """The first Taylor coefficients of G at 0, as balls or rationals.

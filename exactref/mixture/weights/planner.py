@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
+from itertools import groupby, starmap
 
 from flint import arb, fmpq
 
@@ -52,14 +52,15 @@ def hotelling_moment_seconds(model: Model, shape: Shape, order: int) -> float:
 
 def central_scale(model: Model) -> fmpq:
     """A scale for Gauss's rule: near the middle of the ratios, or one of them if that leaves fewer parts."""
-    least, largest, counts = min(model.ratios), max(model.ratios), Counter(model.ratios)
+    least, largest = min(model.ratios), max(model.ratios)
     with precision(8):
         middle = least if least == largest else arb(least * largest).sqrt().mid().fmpq()
+    counts = [(ratio, len(list(equal))) for ratio, equal in groupby(sorted(model.ratios))]
 
-    def merit(scale: fmpq) -> tuple[int, fmpq, fmpq]:
-        return min(model.s, model.rank + model.p - counts[scale]), max(largest / scale, scale / least), -scale
+    def merit(scale: fmpq, count: int) -> tuple[int, fmpq, fmpq]:
+        return min(model.s, model.rank + model.p - count), max(largest / scale, scale / least), -scale
 
-    return min([*counts, middle], key=merit)
+    return -min(starmap(merit, [*counts, (middle, 0)]))[2]
 
 
 def _log_majorant(majorant: Majorant) -> tuple[Callable[[float], float], float]:
