@@ -51,6 +51,10 @@ class Ensemble:
     n: fmpq
     jacobi: ClassVar[int]
 
+    def __hash__(self) -> int:
+        """It is a key of many caches, and an `fmpq` hashes far more slowly than its parts."""
+        return hash((self.s, self.m.p, self.m.q, self.n.p, self.n.q))
+
     @property
     def a(self) -> fmpq:
         """Half the hypothesis degrees of freedom, in dimension s."""
@@ -66,14 +70,12 @@ class Ensemble:
         return index * (self.m + fmpq(index + 1, 2))
 
 
-@dataclass(frozen=True)
 class Laguerre(Ensemble):
     """The nonzero eigenvalues of a Wishart matrix whose covariance is I / (2n); m > -1 and n > 0."""
 
     jacobi: ClassVar[int] = 0
 
 
-@dataclass(frozen=True)
 class Shape(Ensemble):
     """The roots of two Wishart matrices, in (0, 1), with the weight l^m (1-l)^n; m, n > -1."""
 
