@@ -52,7 +52,7 @@ CONTESTS = [
         "contour integral": (xr.NoncentralF(3, 13, 10**9), "cdf", 4 * 10**8, 30),
     },
     {
-        "zonal series": (V(3, 3, 40, omega=["0.01"]), "sf", "0.3", 15),
+        "zonal series": (ROY(4, 4, 40, omega=["0.1"], cov_ratios=[1, 1, "1.01", "1.02"]), "sf", "0.3", 10),
         "accelerated zonal series": (V(3, 3, 40, **WIDE), "sf", "0.5", 10),
         "equal-ratio series": (V(4, 4, 40, cov_ratios=["0.1"] * 4), "sf", "0.1", 6),
     },
@@ -79,9 +79,9 @@ CONTESTS = [
     },
     {
         "quadratic form": (
-            xr.Wilks.from_design(means=[0, 1, 9], covariance=[1, 9, 36], sizes=9),
+            xr.Wilks.from_design(means=[0, 4, 30], covariance=[1, 9, 100], sizes=9),
             "cdf",
-            "0.9",
+            "0.6",
             15,
         ),
         "proportional covariances": (
